@@ -1,0 +1,1 @@
+"""The soil mechanics: readings in, results, warnings, classes and charts out."""

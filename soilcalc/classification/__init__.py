@@ -1,0 +1,1 @@
+"""Soil classes, each with the reason for every step."""

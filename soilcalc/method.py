@@ -1,0 +1,143 @@
+"""What a test method is. Worksheet, schema, template, certificate table and reference page all derive from it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Generic, TypeVar
+
+from soilcalc.errors import Json, MissingReading, ReadingError, Refusal
+from soilcalc.readings import Readings
+from soilcalc.rounding import Rounding
+from soilcalc.settings import DEFAULT_SETTINGS, Settings
+from soilcalc.standards import TEST_STANDARDS, Standard
+
+R = TypeVar("R", bound=Readings)
+Row = TypeVar("Row")
+
+
+@dataclass(frozen=True)
+class Output:
+    """One result. Without a rounding it is a word."""
+
+    key: str
+    label: str
+    unit: str = ""
+    rounding: Rounding | None = None
+    optional: bool = False  # left off the page when the readings do not determine it
+
+    def text(self, value: Any, standard: Standard) -> str | None:
+        if value is None or self.rounding is None:
+            return value
+        return f"{self.rounding(Decimal(str(value)), standard):f}"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    results: Json
+    reported: Json
+    warnings: list[Json]
+
+    def as_json(self) -> Json:
+        return {"results": self.results, "reported": self.reported, "warnings": self.warnings}
+
+
+@dataclass
+class Run:
+    """One calculation under way: the rules that it works to, and what it has to say."""
+
+    standard: Standard
+    settings: Settings = DEFAULT_SETTINGS
+    warnings: list[Json] = field(default_factory=list)
+    texts: Json = field(default_factory=dict)
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append({"code": code, "message": message})
+
+    def report_as(self, key: str, text: str) -> None:
+        """Print a word, such as NP, where the number would stand."""
+        self.texts[key] = text
+
+    def band(self, key: str, value: Decimal, bands: Sequence[tuple[str, Decimal | int | None, bool]], of: str) -> str:
+        """The word for a value, from (word, upper bound, bound included); its band is reported beside it."""
+        lower = ""
+        for word, bound, included in bands:
+            if bound is None or value < bound or (included and value == bound):
+                upper = "" if bound is None else f" {'≤' if included else '<'} {bound}"
+                self.report_as(f"{key}_band", f"{lower}{of}{upper}")
+                return word
+            lower = f"{bound} {'<' if included else '≤'} "
+        raise ValueError("The last band must have no bound.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Method(Generic[R]):
+    key: str
+    title: str
+    group: str
+    references: Mapping[Standard, str]
+    readings: type[R]
+    calculate: Callable[[R, Run], Json]
+    outputs: tuple[Output, ...]
+    formula: str
+    example: Json  # plausible readings, for templates, the reference and the registry's test
+    columns: Mapping[str, tuple[Output, ...]] = field(default_factory=dict)  # results of each row, by table
+    checks: tuple[str, ...] = ()
+    confirm: tuple[str, ...] = ()  # conventions that a laboratory should check against its copy of the standard
+    gives: tuple[str, ...] = ()  # results that stand for the sample
+    equipment: tuple[str, ...] = ("balance", "oven")
+    chart: Callable[[Json, Standard], str | None] | None = None  # drawn from stored results alone
+    blank: Callable[[Standard], Json] | None = None  # what a new worksheet already holds
+    orderable: bool = True  # False for calculators and for results that come without readings
+    in_field: bool = False
+    standards: tuple[Standard, ...] = TEST_STANDARDS
+    version: int = 1  # raise it when the same readings would give another result
+
+    def run(self, readings: object, standard: Standard = Standard.IS, settings: Settings = DEFAULT_SETTINGS) -> Outcome:
+        """Raise Refusal for readings that are impossible or incomplete."""
+        run = Run(standard, settings)
+        try:
+            results = self.calculate(self.readings.read(readings), run)
+        except ReadingError as error:
+            raise Refusal([error]) from None
+        return self.outcome(results, run)
+
+    def outcome(self, results: Json, run: Run) -> Outcome:
+        reported = self.report(results, self.outputs, run.standard) | run.texts
+        return Outcome(as_floats(results), reported, run.warnings)
+
+    def report(self, results: Json, outputs: Iterable[Output], standard: Standard) -> Json:
+        reported: Json = {out.key: out.text(results[out.key], standard) for out in outputs if out.key in results}
+        for name, columns in self.columns.items():
+            if name in results:
+                reported[name] = [self.report(row, columns, standard) for row in results[name]]
+        return reported
+
+
+def as_floats(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: as_floats(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_floats(item) for item in value]
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def each(name: str, rows: Sequence[Row], work: Callable[[Row], Json]) -> list[Json]:
+    """Work out every row of a table, placing an error at its own row."""
+    if not rows:
+        raise MissingReading(name, "Enter at least one row of readings.")
+    worked = []
+    for index, row in enumerate(rows):
+        try:
+            worked.append(work(row))
+        except ReadingError as error:
+            raise type(error)(f"{name}.{index}.{error.field}".rstrip("."), error.message) from None
+    return worked
+
+
+def column(rows: Iterable[Json], key: str) -> list[Decimal]:
+    return [row[key] for row in rows if row.get(key) is not None]
+
+
+def table(names: str, *rows: str) -> list[Json]:
+    """Rows for an example, written as on paper: `table("blows tin_g", "31 22.23", "29 23.31")`."""
+    return [dict(zip(names.split(), row.split(), strict=True)) for row in rows]

@@ -1,0 +1,125 @@
+"""What the density methods share: from a mass, a volume and a water content to dry density and compaction."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import TypeVar
+
+from soilcalc.errors import Json, MissingReading, ReadingError
+from soilcalc.method import Output, Run, column, each
+from soilcalc.methods._water import WATER_CONTENT_OUTPUT
+from soilcalc.moisture import Moisture, moisture_columns
+from soilcalc.numbers import mean, settle
+from soilcalc.quantities import Density, SpecificGravity, WaterContent
+from soilcalc.readings import Readings, reading
+from soilcalc.rounding import HUNDREDTH, TENTH, THOUSANDTH
+
+DENSITY_OUTPUTS = (
+    Output("dry_density_g_cm3", "Dry density", "g/cm³", HUNDREDTH),
+    Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH),
+    WATER_CONTENT_OUTPUT,
+    Output("compaction_pct", "Degree of compaction", "%", TENTH, optional=True),
+    Output("max_dry_density_g_cm3", "Reference maximum dry density", "g/cm³", HUNDREDTH, optional=True),
+    Output("dry_unit_weight_kn_m3", "Dry unit weight", "kN/m³", TENTH),
+    Output("bulk_unit_weight_kn_m3", "Bulk unit weight", "kN/m³", TENTH),
+    Output("void_ratio", "Void ratio", "", HUNDREDTH, optional=True),
+    Output("porosity_pct", "Porosity", "%", TENTH, optional=True),
+    Output("saturation_pct", "Saturation", "%", TENTH, optional=True),
+)
+TRIAL_DRY_DENSITY = Output("dry_density_g_cm3", "Dry density", "g/cm³", THOUSANDTH)
+TRIAL_BULK_DENSITY = Output("bulk_density_g_cm3", "Bulk density", "g/cm³", THOUSANDTH)
+DENSITY_COLUMNS = moisture_columns(Output("volume_cm3", "Volume", "cm³", TENTH), TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY)
+DENSITY_GIVES = ("dry_density_g_cm3", "bulk_density_g_cm3", "compaction_pct")
+DENSITY_FORMULA = (
+    "Dry density = bulk / (1 + w / 100), trial by trial. With G: e = G / dry − 1 and S = w G / e. "
+    "Compaction = 100 dry / maximum dry density."
+)
+DENSITY_CHECKS = (
+    "Refused: a bulk density over 6 g/cm³; a dry density of G or more.",
+    "`unusual_value`: a bulk density outside 1.0 to 2.6 g/cm³. `over_saturated`: saturation over 100 %.",
+)
+
+
+class InPlace(Readings):
+    specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity", late=True)
+    max_dry_density_g_cm3: Density | None = reading(
+        "Maximum dry density", None, source="max_dry_density_g_cm3", late=True
+    )
+
+
+class WeighedInPlace(InPlace):
+    water_content_pct: WaterContent | None = reading(
+        "Sample's water content",
+        None,
+        source="water_content_pct",
+        only_if_needed=True,
+        late=True,
+        note="For trials with none of their own.",
+    )
+
+
+class DensityTrial(Moisture):
+    def check(self) -> None:
+        self.check_moisture(needed=False)
+
+
+Trial = TypeVar("Trial", bound=DensityTrial)
+
+
+def densities(wet_soil_g: Decimal, volume_cm3: Decimal, water_content_pct: Decimal, field: str) -> Json:
+    bulk = wet_soil_g / volume_cm3
+    if bulk > 6:
+        raise ReadingError(field, f"This gives {bulk:.1f} g/cm³, denser than any soil. Check the mass and the volume.")
+    return {"bulk_density_g_cm3": bulk, "dry_density_g_cm3": bulk / (1 + water_content_pct / 100)}
+
+
+def weighed_density(
+    readings: WeighedInPlace,
+    trials: Sequence[Trial],
+    mass_and_volume: Callable[[Trial], tuple[Decimal, Decimal]],
+    mass_field: str,
+    run: Run,
+) -> Json:
+    def work(trial: Trial) -> Json:
+        wet_soil_g, volume_cm3 = mass_and_volume(trial)
+        row = trial.derived() | {"volume_cm3": volume_cm3}
+        if row["water_content_pct"] is None:
+            if readings.water_content_pct is None:
+                raise MissingReading("tin_g", "Weigh a tin, or give the water content.")
+            row["water_content_pct"] = readings.water_content_pct
+        return row | densities(wet_soil_g, volume_cm3, row["water_content_pct"], mass_field)
+
+    return state_in_place(readings, each("trials", trials, work), run)
+
+
+def state_in_place(readings: InPlace, trials: list[Json], run: Run) -> Json:
+    bulk, dry, water_pct = (
+        mean(column(trials, key)) for key in ("bulk_density_g_cm3", "dry_density_g_cm3", "water_content_pct")
+    )
+    if not 1 <= bulk <= Decimal("2.6"):
+        run.warn("unusual_value", f"A bulk density of {bulk:.2f} g/cm³ is unusual for a soil.")
+    maximum = readings.max_dry_density_g_cm3
+    return _voids(readings.specific_gravity, dry, water_pct, run) | {
+        "bulk_density_g_cm3": bulk,
+        "water_content_pct": water_pct,
+        "dry_density_g_cm3": dry,
+        "bulk_unit_weight_kn_m3": bulk * run.settings.water_unit_weight_kn_m3,
+        "dry_unit_weight_kn_m3": dry * run.settings.water_unit_weight_kn_m3,
+        "specific_gravity": readings.specific_gravity,
+        "max_dry_density_g_cm3": maximum,
+        "compaction_pct": 100 * dry / maximum if maximum else None,
+        "trials": trials,
+    }
+
+
+def _voids(gravity: Decimal | None, dry: Decimal, water_pct: Decimal, run: Run) -> Json:
+    if gravity is None:
+        return dict.fromkeys(("void_ratio", "porosity_pct", "saturation_pct"))
+    if (void_ratio := gravity / dry - 1) <= 0:
+        raise ReadingError("specific_gravity", f"The dry soil ({dry:.2f} g/cm³) cannot be denser than its grains.")
+    if (saturation_pct := settle(water_pct * gravity / void_ratio)) > 100:
+        run.warn("over_saturated", f"Saturation is {saturation_pct:.1f} %. Check the density, water content and G.")
+    return {
+        "void_ratio": void_ratio,
+        "porosity_pct": 100 * void_ratio / (1 + void_ratio),
+        "saturation_pct": saturation_pct,
+    }

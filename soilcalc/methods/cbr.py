@@ -1,0 +1,155 @@
+"""California bearing ratio."""
+
+from decimal import Decimal
+from itertools import pairwise
+from typing import Annotated
+
+from soilcalc.charts.strength import cbr_chart
+from soilcalc.errors import Json, MissingReading
+from soilcalc.method import Method, Output, Run, each, table
+from soilcalc.methods import _loading as loading
+from soilcalc.numbers import interpolate, settle
+from soilcalc.quantities import Days, Density, Divisions, LengthMm, Movement, Quantity, RingFactor, WaterContent
+from soilcalc.readings import Readings, given, reading
+from soilcalc.rounding import AS_GIVEN, HUNDREDTH, TENTH
+from soilcalc.standards import Standard, references
+
+ASTM_PLUNGER_M2 = Decimal("0.00193548")  # 3 square inches
+STANDARD_LOADS = {  # penetration_mm, load_kn
+    Standard.IS: ((Decimal("2.5"), Decimal("13.44")), (Decimal(5), Decimal("20.15"))),
+    Standard.BS: ((Decimal("2.5"), Decimal("13.2")), (Decimal(5), Decimal(20))),
+    Standard.ASTM: ((Decimal("2.54"), 6900 * ASTM_PLUNGER_M2), (Decimal("5.08"), 10300 * ASTM_PLUNGER_M2)),
+}
+USUAL_MM = {
+    Standard.IS: "0.5 1 1.5 2 2.5 4 5 7.5 10 12.5",
+    Standard.BS: "0.25 0.5 0.75 1 1.25 1.5 1.75 2 2.25 2.5 3 3.5 4 4.5 5 5.5 6 6.5 7 7.5",
+    Standard.ASTM: "0.64 1.27 1.91 2.54 3.18 3.81 4.45 5.08 7.62 10.16 12.7",
+}
+
+
+class Penetration(Readings):
+    penetration_mm: Movement = reading("Penetration", preset=True)
+    load_kn: Annotated[Decimal, Quantity("kN", least=0, most=500)] | None = reading("Load", None, way=loading.DIRECT)
+    ring_divisions: Divisions | None = reading("Ring", None, way=loading.RING)
+
+    def check(self) -> None:
+        self.either(("load_kn",), ("ring_divisions",))
+
+
+class CbrReadings(Readings):
+    ring_factor_n_div: RingFactor | None = reading("Ring factor", None, way=loading.RING)
+    trials: list[Penetration] = reading("Penetration", row="Reading", across=False)
+    moulding_water_content_pct: WaterContent | None = reading("Water content as moulded", None)
+    moulding_dry_density_g_cm3: Density | None = reading("Dry density as moulded", None)
+    surcharge_kg: Annotated[Decimal, Quantity("kg", least=0)] | None = reading("Surcharge", None)
+    soaking_days: Days | None = reading("Soaked for", None, note="0 for an unsoaked test.")
+    height_mm: LengthMm | None = reading("Specimen height", None)
+    swell_mm: Annotated[Decimal, Quantity("mm")] | None = reading("Swell on soaking", None)
+
+    def check(self) -> None:
+        loading.require_rising([trial.penetration_mm for trial in self.trials], "penetration_mm")
+        loading.require_ring_factor(self.ring_factor_n_div, [trial.ring_divisions for trial in self.trials])
+        if self.swell_mm is not None:
+            self.require("height_mm")
+
+
+def _tangent(curve: list[tuple[Decimal, Decimal]]) -> tuple[Decimal, Decimal, Decimal] | None:
+    """For a curve that starts concave upward: the new origin, and the point at which the steepest tangent leaves it."""
+    slopes = [settle((after[1] - before[1]) / (after[0] - before[0])) for before, after in pairwise(curve)]
+    first_change = next((slope for slope in slopes if slope != slopes[0]), None)
+    if first_change is None or first_change < slopes[0] or max(slopes) <= 0:
+        return None
+    penetration_mm, load_kn = curve[slopes.index(max(slopes))]
+    origin_mm = penetration_mm - load_kn / max(slopes)
+    return (origin_mm, penetration_mm, load_kn) if origin_mm > 0 else None
+
+
+def calculate(readings: CbrReadings, run: Run) -> Json:
+    def work(trial: Penetration) -> Json:
+        load_kn = trial.load_kn
+        if load_kn is None:
+            load_kn = given(trial.ring_divisions) * given(readings.ring_factor_n_div) / 1000
+        return {"penetration_mm": trial.penetration_mm, "load_kn": load_kn}
+
+    trials = each("trials", readings.trials, work)
+    curve = [(trial["penetration_mm"], trial["load_kn"]) for trial in trials]
+    if curve[0][0]:
+        curve.insert(0, (Decimal(0), Decimal(0)))
+    origin_mm = Decimal(0)
+    if tangent := _tangent(curve):
+        origin_mm = tangent[0]
+        curve = [
+            (origin_mm, Decimal(0)),
+            *(point for point in curve if point[0] >= tangent[1] and point[0] > origin_mm),
+        ]
+    ratios, marks = [], []
+    for penetration_mm, standard_kn in STANDARD_LOADS[run.standard]:
+        load_kn = interpolate(curve, origin_mm + penetration_mm)
+        ratios.append(None if load_kn is None else settle(100 * load_kn / standard_kn))
+        if load_kn is not None:
+            marks.append({"penetration_mm": origin_mm + penetration_mm, "load_kn": load_kn})
+    return {
+        "cbr_pct": _governing(*ratios, run=run),
+        "cbr_2_5_pct": ratios[0],
+        "cbr_5_pct": ratios[1],
+        "origin_mm": origin_mm or None,
+        "swell_pct": None if readings.swell_mm is None else 100 * readings.swell_mm / given(readings.height_mm),
+        "soaking_days": readings.soaking_days,
+        "moulding_water_content_pct": readings.moulding_water_content_pct,
+        "moulding_dry_density_g_cm3": readings.moulding_dry_density_g_cm3,
+        "tangent": tangent and {"penetration_mm": tangent[1], "load_kn": tangent[2]},
+        "marks": marks,
+        "trials": trials,
+    }
+
+
+def _governing(*ratios: Decimal | None, run: Run) -> Decimal:
+    at_2_5, at_5 = ratios
+    if at_2_5 is None:
+        raise MissingReading("trials", "The readings do not reach 2.5 mm beyond the origin.")
+    if at_5 is None:
+        run.warn("too_few_trials", "The readings do not reach 5 mm beyond the origin, so that value is unchecked.")
+    elif at_5 > at_2_5:
+        if run.standard is not Standard.BS:
+            run.warn("repeat_needed", "The 5 mm value is the higher. Repeat the test; if it agrees, that value stands.")
+        return at_5
+    return at_2_5
+
+
+METHOD = Method(
+    key="cbr",
+    title="California bearing ratio",
+    group="Strength and earthworks",
+    references=references(IS="IS 2720 (Part 16)", ASTM="ASTM D1883", BS="BS 1377-4"),
+    readings=CbrReadings,
+    calculate=calculate,
+    outputs=(
+        Output("cbr_pct", "CBR", "%", TENTH),
+        Output("cbr_2_5_pct", "CBR at 2.5 mm", "%", TENTH),
+        Output("cbr_5_pct", "CBR at 5 mm", "%", TENTH),
+        Output("origin_mm", "Origin moved by", "mm", HUNDREDTH, optional=True),
+        Output("soaking_days", "Soaked for", "days", AS_GIVEN, optional=True),
+        Output("swell_pct", "Swell", "%", TENTH, optional=True),
+        Output("moulding_water_content_pct", "Water content as moulded", "%", TENTH, optional=True),
+        Output("moulding_dry_density_g_cm3", "Dry density as moulded", "g/cm³", HUNDREDTH, optional=True),
+    ),
+    columns={"trials": (Output("load_kn", "Force", "kN", HUNDREDTH),)},
+    gives=("cbr_pct",),
+    equipment=("proving_ring",),
+    chart=cbr_chart,
+    blank=lambda standard: {"trials": [{"penetration_mm": depth} for depth in USUAL_MM[standard].split()]},
+    formula="100 × load / standard load at 2.5 and 5 mm: 13.44 and 20.15 kN under IS; 13.2 and 20.0 kN under BS; "
+    "6.9 and 10.3 MPa on 1935 mm² at 2.54 and 5.08 mm under ASTM. A curve that starts concave upward takes a new "
+    "origin from its steepest tangent. The CBR is the 2.5 mm value, or the 5 mm value where that is higher.",
+    checks=("`repeat_needed`: the 5 mm value is higher (not under BS). `too_few_trials`: 5 mm is not reached.",),
+    confirm=("The standard loads under BS and ASTM.", "That BS takes the higher value with no repeat."),
+    example={
+        "trials": table(
+            "penetration_mm load_kn",
+            *("0.5 0.30", "1 0.56", "1.5 0.78", "2 0.95", "2.5 1.08", "4 1.35", "5 1.48", "7.5 1.70", "10 1.85"),
+        ),
+        "soaking_days": "4",
+        "height_mm": "127.3",
+        "swell_mm": "0.84",
+    },
+)

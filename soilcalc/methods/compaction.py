@@ -1,0 +1,133 @@
+"""Compaction: the dry density that a standard effort reaches, against water content."""
+
+from decimal import Decimal
+from itertools import pairwise
+from typing import Literal
+
+from soilcalc.charts.compaction import compaction_chart
+from soilcalc.errors import Json, ReadingError
+from soilcalc.method import Method, Output, Run, each, table
+from soilcalc.methods._density import TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY, densities
+from soilcalc.moisture import Moisture, moisture_columns
+from soilcalc.numbers import plain, settle
+from soilcalc.quantities import Density, Mass, SpecificGravity, Volume
+from soilcalc.readings import Readings, Way, given, reading
+from soilcalc.rounding import HUNDREDTH, TENTH, UnderIS, round_to
+from soilcalc.standards import Standard, references
+
+WEIGHED = Way("Density from", "Mould masses")
+KNOWN = Way("Density from", "Known dry densities")
+Point = tuple[Decimal, Decimal]  # water_content_pct, dry_density_g_cm3
+
+
+class CoarserWhenWetter:
+    def __call__(self, value: Decimal, standard: Standard) -> Decimal:
+        return round_to(value, Decimal("0.2" if value < 5 else "0.5" if value <= 10 else "1"), standard)
+
+    def __str__(self) -> str:
+        return "to 0.2 below 5 %, 0.5 up to 10 %, then whole"
+
+
+class CompactionTrial(Moisture):
+    with_soil_g: Mass | None = reading("Mould + soil", None, way=WEIGHED)
+    dry_density_g_cm3: Density | None = reading("Known dry density", None, way=KNOWN)
+
+    def check(self) -> None:
+        self.either(("with_soil_g",), ("dry_density_g_cm3",))
+        super().check()
+
+
+class CompactionReadings(Readings):
+    effort: Literal["light", "heavy"] = reading("Effort", "light", choices=(("light", "Light"), ("heavy", "Heavy")))
+    mould_g: Mass | None = reading("Mould", None, way=WEIGHED)
+    volume_cm3: Volume | None = reading("Mould volume", None, way=WEIGHED)
+    trials: list[CompactionTrial] = reading("Trials", rows=5)
+    specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity")
+
+    def check(self) -> None:
+        if any(trial.with_soil_g is not None for trial in self.trials):
+            self.require("mould_g", "volume_cm3")
+
+
+def _work(trial: CompactionTrial, readings: CompactionReadings) -> Json:
+    row = trial.derived()
+    if trial.with_soil_g is None:
+        return row | {"dry_density_g_cm3": trial.dry_density_g_cm3}
+    mould_g = given(readings.mould_g)
+    if trial.with_soil_g <= mould_g:
+        raise ReadingError("with_soil_g", f"Mould + soil must be more than the mould ({plain(mould_g)} g).")
+    soil_g = trial.with_soil_g - mould_g
+    return row | densities(soil_g, given(readings.volume_cm3), row["water_content_pct"], "with_soil_g")
+
+
+def _peak(points: list[Point]) -> Point | None:
+    """The vertex of the parabola through the highest point and its two neighbours."""
+    highest = max(dry for _, dry in points)
+    for (w0, d0), (w1, d1), (w2, d2) in zip(points, points[1:], points[2:], strict=False):
+        rise, fall = (d1 - d0) / (w1 - w0), (d2 - d1) / (w2 - w1)
+        if d1 == highest and (bend := (fall - rise) / (w2 - w0)) < 0:
+            optimum = (w0 + w1) / 2 - rise / (2 * bend)
+            return optimum, d0 + rise * (optimum - w0) + bend * (optimum - w0) * (optimum - w1)
+    return None
+
+
+def calculate(readings: CompactionReadings, run: Run) -> Json:
+    trials = each("trials", readings.trials, lambda trial: _work(trial, readings))
+    points = sorted((settle(trial["water_content_pct"]), settle(trial["dry_density_g_cm3"])) for trial in trials)
+    if any(drier[0] == wetter[0] for drier, wetter in pairwise(points)):
+        raise ReadingError("trials", "Two trials have the same water content.")
+    peak = _peak(points)
+    if peak is None:
+        run.warn("peak_not_bracketed", "The densest trial is the driest or the wettest. Add one beyond it.")
+    elif peak[1] > max(dry for _, dry in points) + Decimal("0.03"):
+        run.warn("unusual_value", "The curve's peak stands well above every trial. Add one near the optimum.")
+    if len(points) < 5:
+        run.warn("few_points", f"There are {len(points)} trials; five or more define the curve.")
+    gravity = readings.specific_gravity
+    if gravity and any(dry > gravity / (1 + w * gravity / 100) for w, dry in [*points, *filter(None, [peak])]):
+        run.warn("over_saturated", "The curve passes the zero-air-voids line. Check G and the water contents.")
+    return {
+        "max_dry_density_g_cm3": peak and peak[1],
+        "optimum_water_content_pct": peak and peak[0],
+        "effort": readings.effort,
+        "specific_gravity": gravity,
+        "trials": trials,
+    }
+
+
+METHOD = Method(
+    key="compaction",
+    title="Compaction",
+    group="Strength and earthworks",
+    references=references(
+        IS="IS 2720 (Part 7) light, (Part 8) heavy", ASTM="ASTM D698 light, D1557 heavy", BS="BS 1377-4"
+    ),
+    readings=CompactionReadings,
+    calculate=calculate,
+    outputs=(
+        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH),
+        Output("optimum_water_content_pct", "Optimum water content", "%", UnderIS(CoarserWhenWetter(), TENTH)),
+        Output("effort", "Effort"),
+    ),
+    columns=moisture_columns(TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY),
+    gives=("max_dry_density_g_cm3", "optimum_water_content_pct"),
+    equipment=("mould", "balance", "oven"),
+    chart=compaction_chart,
+    formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "
+    "Zero air voids: dry density = G / (1 + w G / 100).",
+    checks=(
+        "`peak_not_bracketed`: the densest trial is at an end, and there is no result. `few_points`: under five trials.",
+        "`over_saturated`: beyond zero air voids. `unusual_value`: a peak over 0.03 g/cm³ above every trial.",
+    ),
+    confirm=("The rounding of the optimum water content under IS.",),
+    example={
+        "effort": "heavy",
+        "mould_g": "4215",
+        "volume_cm3": "1000",
+        "trials": table(
+            "with_soil_g tin_g wet_g dry_g",
+            *("6105 21.3 92.4 87.7", "6254 22.0 95.1 88.9", "6342 20.8 90.6 83.5"),
+            *("6331 21.6 97.3 88.4", "6270 22.4 99.8 89.5"),
+        ),
+    },
+)

@@ -1,0 +1,116 @@
+"""Numbers as people and balances type them, and the little arithmetic that methods share."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal
+from itertools import pairwise
+
+LARGEST = Decimal("1e9")
+FINEST = Decimal("1e-9")
+PI = Decimal(repr(math.pi))
+
+_TYPED = re.compile(r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?\d[\d.,]*)(?P<exponent>e[-+]?\d{1,3})?\s*(?P<unit>\D.*)?")
+_EITHER = re.compile(r"[1-9]\d{0,2},\d{3}")
+_COMMA_GROUPS = re.compile(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?")  # 1,234.5 and the Indian 1,23,456
+_POINT_GROUPS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+,\d+")
+_PLAIN = re.compile(r"\d*[.,]?\d*")
+_UNIT_SPELLINGS = {
+    "g": {"gm", "gms", "gram", "grams"},
+    "cm3": {"cc", "ml"},
+    "g/cm3": {"g/cc", "gm/cc", "g/ml", "mg/m3", "t/m3"},
+    "°c": {"c", "°", "degc"},
+    "min": {"mins", "minutes"},
+}
+_TWELVE_FIGURES = Context(prec=12)
+
+
+def plain_unit(unit: str) -> str:
+    return unicodedata.normalize("NFKC", unit).casefold().replace(" ", "").rstrip(".")
+
+
+def same_unit(typed: str, unit: str) -> bool:
+    typed, unit = plain_unit(typed), plain_unit(unit)
+    return typed == unit or typed in _UNIT_SPELLINGS.get(unit, ())
+
+
+def parse_number(value: object, unit: str = "") -> Decimal:
+    """Read `30.32`, `30,32` or ` 30.32 g`, keeping trailing zeros. Raise ValueError in a technician's words."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
+        raise ValueError("Enter a number.")
+    number = _from_text(value, unit) if isinstance(value, str) else Decimal(str(value))
+    if not number.is_finite():
+        raise ValueError("Enter a number.")
+    if number.copy_abs() > LARGEST:
+        raise ValueError("This number is too large to be a reading.")
+    if int(number.as_tuple().exponent) < -9:
+        number = number.quantize(FINEST).normalize()
+    return number if number else number.copy_abs()
+
+
+def _from_text(text: str, unit: str) -> Decimal:
+    shown = text.strip()[:40]
+    match = _TYPED.fullmatch(text.strip().replace("−", "-").lower()) if len(text) < 80 else None
+    if not match:
+        raise ValueError(f"“{shown}” is not a number.")
+    if match["unit"] and not same_unit(match["unit"], unit):
+        wanted = f"a number in {unit}" if unit else "a plain number"
+        raise ValueError(f"“{shown}” is not {wanted}.")
+    digits = "".join(str(unicodedata.decimal(character, character)) for character in match["digits"])
+    if _EITHER.fullmatch(digits):
+        raise ValueError(
+            f"Is {digits} meant as {digits.replace(',', '.')} or {digits.replace(',', '')}? Type the one you mean."
+        )
+    if _COMMA_GROUPS.fullmatch(digits):
+        digits = digits.replace(",", "")
+    elif _POINT_GROUPS.fullmatch(digits):
+        digits = digits.replace(".", "")
+    if not _PLAIN.fullmatch(digits):
+        raise ValueError(f"“{shown}” is not a number.")
+    return Decimal(match["sign"] + digits.replace(",", ".") + (match["exponent"] or ""))
+
+
+def settle(value: Decimal | float | str) -> Decimal:
+    """Drop the noise past twelve figures, so that a recurring decimal or a logarithm cannot tip a boundary."""
+    return _TWELVE_FIGURES.create_decimal(str(value))
+
+
+def plain(value: Decimal | float) -> str:
+    """A number for a message: no exponent, no trailing zeros, at most six figures."""
+    return f"{Decimal(f'{value:.6g}').normalize():f}"
+
+
+def log10(value: Decimal | int) -> Decimal:
+    return Decimal(repr(math.log10(value)))
+
+
+def mean(values: Iterable[Decimal]) -> Decimal:
+    numbers = list(values)
+    return sum(numbers, Decimal(0)) / len(numbers)
+
+
+def spread(values: Sequence[Decimal]) -> Decimal:
+    return settle(max(values) - min(values))
+
+
+def circle_area(diameter: Decimal) -> Decimal:
+    return PI * diameter * diameter / 4
+
+
+def fit_line(xs: Sequence[Decimal], ys: Sequence[Decimal]) -> tuple[Decimal, Decimal]:
+    """Intercept and slope of the least-squares line of y on x."""
+    x_mean, y_mean = mean(xs), mean(ys)
+    products = sum(((x - x_mean) * (y - y_mean) for x, y in zip(xs, ys, strict=True)), Decimal(0))
+    slope = products / sum((x - x_mean) ** 2 for x in xs)
+    return y_mean - slope * x_mean, slope
+
+
+def along(first: tuple[Decimal, Decimal], second: tuple[Decimal, Decimal], x: Decimal) -> Decimal:
+    """The value at x on the straight line through two points."""
+    return first[1] + (second[1] - first[1]) * (x - first[0]) / (second[0] - first[0])
+
+
+def interpolate(points: Sequence[tuple[Decimal, Decimal]], x: Decimal) -> Decimal | None:
+    """Straight-line interpolation between points in rising order of x; None outside them."""
+    return next((along(first, second, x) for first, second in pairwise(points) if first[0] <= x <= second[0]), None)

@@ -1,0 +1,168 @@
+"""Typed readings: one definition validates worksheets, the API and imports."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+from typing import Annotated, Any, Self, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic_core import ErrorDetails
+
+from soilcalc.errors import Json, MissingReading, ReadingError, Refusal, join_path
+from soilcalc.quantities import Quantity
+
+MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Way:
+    """One of several ways to take a reading. A worksheet asks the question and shows only that way's cells."""
+
+    question: str
+    answer: str
+    instead_of: str = ""  # the usual answer, where that one has no cells of its own
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What a reading is besides its type."""
+
+    above: str = ""  # an earlier reading that this one must exceed
+    at_least: str = ""
+    at_most: str = ""
+    way: Way | None = None
+    choices: tuple[tuple[str, str], ...] = ()
+    source: str = ""  # the sample's value that stands in when the cell is blank
+    only_if_needed: bool = False  # take the source only when the sheet cannot be finished without it
+    preset: bool = False  # printed on a blank sheet, so a row holding nothing else is unused
+    late: bool = False  # shown after the readings of a subclass
+    rows: int = 0  # rows on a blank sheet
+    row: str = "Trial"
+    across: bool = True  # each row of readings is a column of the sheet
+
+
+def reading(label: str, default: Any = ..., *, note: str | None = None, **hints: Any) -> Any:
+    field = Field(default, title=label, description=note)
+    field.metadata.append(Hints(**hints))
+    return field
+
+
+def is_blank(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip())
+
+
+def quantity_of(annotation: Any) -> Quantity | None:
+    if isinstance(annotation, Quantity):
+        return annotation
+    return next(filter(None, map(quantity_of, get_args(annotation))), None)
+
+
+@cache
+def describe(model: type["Readings"], name: str) -> tuple[str, Hints, Quantity | None]:
+    """A reading's label, hints and quantity."""
+    field = model.model_fields[name]
+    hints = next(item for item in field.metadata if isinstance(item, Hints))
+    return field.title or name, hints, next(filter(None, map(quantity_of, [*field.metadata, field.annotation])), None)
+
+
+def bare_type(annotation: Any) -> Any:
+    """The type itself, without `| None` or annotations."""
+    arguments = get_args(annotation)
+    if get_origin(annotation) is Annotated or type(None) in arguments:
+        return bare_type(arguments[0])
+    return annotation
+
+
+class Readings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, str_max_length=200, coerce_numbers_to_str=True)
+
+    @classmethod
+    def read(cls, data: object) -> Self:
+        try:
+            return cls.model_validate(data)
+        except ValidationError as failure:
+            raise Refusal(map(_in_plain_words, failure.errors())) from None
+
+    def check(self) -> None:
+        """Raise ReadingError where readings that are each possible cannot all be true."""
+
+    def derived(self) -> Json:
+        """What one row gives by itself; shown while the rest of the sheet is unfinished."""
+        return {}
+
+    def either(self, *ways: tuple[str, ...], needed: bool = True) -> None:
+        """Require the readings of exactly one of several ways."""
+        taken = [way for way in ways if any(self._has(name) for name in way)]
+        if len(taken) > 1:
+            first, second = (next(name for name in way if self._has(name)) for way in taken[:2])
+            labels = [describe(type(self), name)[0].lower() for name in (first, second)]
+            raise ReadingError(second, f"Give either {labels[0]} or {labels[1]}, not both.")
+        if taken or needed:
+            self.require(*(taken or ways)[0])
+
+    def require(self, *names: str) -> None:
+        for name in names:
+            if not self._has(name):
+                raise MissingReading(name)
+
+    def _has(self, name: str) -> bool:
+        return getattr(self, name) not in (None, [])
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_blanks(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {key: value for key, value in data.items() if not is_blank(value) or key not in cls.model_fields}
+
+    @field_validator("*")
+    @classmethod
+    def _compare_with_earlier(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, list) and len(value) > MOST_ROWS:
+            raise ValueError(f"A table holds at most {MOST_ROWS} rows.")
+        if not isinstance(value, Decimal):
+            return value
+        label, hints, quantity = describe(cls, info.field_name or "")
+        for other, conflicts, words in (
+            (hints.above, value.__le__, "must be more than"),
+            (hints.at_least, value.__lt__, "cannot be less than"),
+            (hints.at_most, value.__gt__, "cannot be more than"),
+        ):
+            if quantity and (earlier := info.data.get(other)) is not None and conflicts(earlier):
+                other_label = describe(cls, other)[0]
+                other_label = other_label[0].lower() + other_label[1:]
+                raise ValueError(f"{label} ({quantity.show(value)}) {words} {other_label} ({quantity.show(earlier)}).")
+        return value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.check()
+        return self
+
+
+def given(value: Decimal | None) -> Decimal:
+    """An optional reading that `check` has already required."""
+    assert value is not None
+    return value
+
+
+_PLAIN_WORDS = {
+    "extra_forbidden": "There is no reading of this name.",
+    "bool_parsing": "Answer yes or no.",
+    "bool_type": "Answer yes or no.",
+    "list_type": "Give a list of rows.",
+    "model_type": "Give named readings, as an object.",
+    "string_too_long": "This text is too long.",
+}
+
+
+def _in_plain_words(error: ErrorDetails) -> ReadingError:
+    path, context = join_path(*error["loc"]), error.get("ctx", {})
+    cause = context.get("error")
+    if error["type"] == "missing":
+        return MissingReading(path)
+    if isinstance(cause, ReadingError):
+        return type(cause)(join_path(path, cause.field), cause.message)
+    if error["type"] == "literal_error":
+        return ReadingError(path, f"Choose {context['expected']}.")
+    return ReadingError(path, str(cause) if cause else _PLAIN_WORDS.get(error["type"], f"{error['msg']}."))

@@ -1,0 +1,127 @@
+"""Readings as typed: the form in which a record stores them, with gaps and slips and all."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from soilcalc.errors import Json, ReadingError, Refusal, join_path
+from soilcalc.layout import Node, Nodes, find, rows_of
+from soilcalc.quantities import read_tick
+from soilcalc.readings import MOST_ROWS, is_blank
+
+LONGEST_CELL = 200
+
+
+def nest(nodes: Nodes, cells: Mapping[str, Any]) -> Json:
+    """Readings from cells named by path, such as a posted form. Names that are no cell's are passed over."""
+    tree: Json = {}
+    for path, value in cells.items():
+        node = None if is_blank(value) else find(nodes, path)
+        if node and node.is_cell:
+            *parents, last = path.split(".")
+            branch = tree
+            for part in parents:
+                branch = branch.setdefault(part, {})
+                if not isinstance(branch, dict):
+                    raise Refusal([ReadingError(path, "There is no reading of this name.")])
+            branch[last] = value
+    return tidy(nodes, _with_lists(nodes, tree, ""))
+
+
+def _with_lists(nodes: Nodes, tree: Any, path: str) -> Any:
+    for node in nodes:
+        value = tree.get(node.name) if isinstance(tree, dict) else None
+        here = join_path(path, node.name)
+        if value and node.kind == "table":
+            if not all(key.isdecimal() and len(key) < 4 for key in value):
+                raise Refusal([ReadingError(here, f"A table holds at most {MOST_ROWS} numbered rows.")])
+            rows = [value.get(str(index)) for index in range(max(map(int, value)) + 1)]
+            tree[node.name] = [_with_lists(node.children, row, here) for row in rows]
+    return tree
+
+
+def tidy(nodes: Nodes, readings: object) -> Json:
+    """Readings fit to store: text for every number, no blank cell, no unknown name. Raises Refusal."""
+    try:
+        return _tidy_group(nodes, readings, "")
+    except ReadingError as error:
+        raise Refusal([error]) from None
+
+
+def _tidy_group(nodes: Nodes, holder: object, path: str) -> Json:
+    if holder is None:
+        return {}
+    if not isinstance(holder, dict):
+        raise ReadingError(path, "Give named readings, as an object.")
+    if unknown := holder.keys() - {node.name for node in nodes}:
+        raise ReadingError(join_path(path, min(unknown)), "There is no reading of this name.")
+    tidied = {node.name: _tidy(node, holder.get(node.name), join_path(path, node.name)) for node in nodes}
+    return {name: value for name, value in tidied.items() if value}
+
+
+def _tidy(node: Node, value: Any, path: str) -> Any:
+    if node.kind == "group":
+        return _tidy_group(node.children, value, path)
+    if is_blank(value):
+        return ""
+    if node.kind == "table":
+        if not isinstance(value, list) or len(value) > MOST_ROWS:
+            raise ReadingError(path, f"Give a list of at most {MOST_ROWS} rows.")
+        rows = [
+            _tidy(node.children[0], row, join_path(path, index))
+            if node.is_plain_list
+            else _tidy_group(node.children, row, join_path(path, index))
+            for index, row in enumerate(value)
+        ]
+        while rows and not rows[-1]:
+            rows.pop()
+        return rows
+    if node.kind == "tick":
+        try:
+            return read_tick(value)
+        except ValueError as error:
+            raise ReadingError(path, str(error)) from None
+    text = str(value).strip()
+    if isinstance(value, dict | list) or len(text) > LONGEST_CELL or not text.replace("\xa0", " ").isprintable():
+        raise ReadingError(path, f"Give one value of at most {LONGEST_CELL} printable characters.")
+    return text
+
+
+def used_rows(nodes: Nodes, typed: Json, leave_out: frozenset[str] = frozenset()) -> tuple[Json, dict[str, str]]:
+    """The readings without their unused rows, and where on the sheet each remaining row stands."""
+    places: dict[str, str] = {}
+
+    def prune(nodes: Nodes, holder: Json, used_path: str, typed_path: str) -> Json:
+        kept = dict(holder)
+        for node in nodes:
+            if node.kind != "table" or node.name not in holder:
+                continue
+            rows: list[Any] = []
+            for index, row in enumerate(rows_of(holder[node.name])):
+                new, old = join_path(used_path, node.name, len(rows)), join_path(typed_path, node.name, index)
+                if old not in leave_out and _is_used(node, row):
+                    places[new] = old
+                    rows.append(row if node.is_plain_list else prune(node.children, row, new, old))
+            kept[node.name] = rows
+        return kept
+
+    return prune(nodes, typed, "", ""), places
+
+
+def _is_used(table: Node, row: Any) -> bool:
+    if table.is_plain_list:
+        return not is_blank(row)
+    return any(
+        any(_is_used(node, inner) for inner in rows_of(row.get(node.name)))
+        if node.kind == "table"
+        else not node.hints.preset and node.name in row
+        for node in table.children
+    )
+
+
+def place(path: str, places: Mapping[str, str]) -> str:
+    """The path on the sheet of a path among the used rows."""
+    parts = path.split(".")
+    for end in range(len(parts), 0, -1):
+        if (row := ".".join(parts[:end])) in places:
+            return join_path(places[row], *parts[end:])
+    return path
