@@ -4,8 +4,11 @@ import argparse
 import io
 import json
 import os
+import subprocess
 import sys
 from pathlib import Path
+
+from labsite.data_folder import default_data_folder
 
 
 def calculate(arguments: list[str]) -> int:
@@ -27,32 +30,34 @@ def calculate(arguments: list[str]) -> int:
     return 0
 
 
-def test(arguments: list[str]) -> int:
+def _enter_checkout() -> None:
     root = Path(__file__).resolve().parent.parent
-    if not (root / "tests").is_dir():
-        sys.exit("The tests come with a checkout of the project, not with the installed package.")
+    if not (root / "run.py").exists():
+        sys.exit("This command comes with a checkout of the project, not with the installed package.")
+    os.chdir(root)
+
+
+def benchmark(arguments: list[str]) -> int:
+    _enter_checkout()
+    return subprocess.call([sys.executable, "-m", "benchmarks", *arguments])
+
+
+def test(arguments: list[str]) -> int:
+    _enter_checkout()
     import pytest
 
-    os.chdir(root)
     return pytest.main(arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"])
 
 
 def main() -> None:
     word, *arguments = sys.argv[1:] or ["serve"]
-    if word in ("calculate", "test"):
-        sys.exit((calculate if word == "calculate" else test)(arguments))
+    if without_django := {"calculate": calculate, "test": test, "benchmark": benchmark}.get(word):
+        sys.exit(without_django(arguments))
     if word.startswith(("--host", "--port")):
         word, arguments = "serve", [word, *arguments]
     if word == "demo":
         os.environ.setdefault("SOILBENCH_DATA", str(default_data_folder().with_name("demo-data")))
-        os.environ["SOILBENCH_DEMO"] = "1"
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "labsite.settings")
     from django.core.management import execute_from_command_line
 
     execute_from_command_line(["soilbench", word, *arguments])
-
-
-def default_data_folder() -> Path:
-    """Beside `run.py` in a checkout; in the home folder for an installed package, wherever it is run from."""
-    root = Path(__file__).resolve().parent.parent
-    return (root if (root / "run.py").exists() else Path.home() / "SoilBench") / "data"

@@ -1,1 +1,3 @@
 """The soil mechanics: readings in, results, warnings, classes and charts out."""
+
+__version__ = "0.1.0"

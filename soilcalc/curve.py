@@ -18,11 +18,19 @@ _SAND = {"coarse_sand": ("4.75", "2"), "medium_sand": ("2", "0.425"), "fine_sand
 _AT_75_MICRONS = {"sand": ("4.75", "0.075"), "fines": ("0.075", "0"), "silt": ("0.075", "0.002"), **_SAND}
 _SIZES_MM = {
     Standard.IS: {
-        **{"gravel": ("80", "4.75"), "coarse_gravel": ("80", "20"), "fine_gravel": ("20", "4.75"), **_AT_75_MICRONS},
-        **{"coarse_silt": ("0.075", "0.02"), "medium_silt": ("0.02", "0.01"), "fine_silt": ("0.01", "0.002")},
+        "gravel": ("80", "4.75"),
+        "coarse_gravel": ("80", "20"),
+        "fine_gravel": ("20", "4.75"),
+        **_AT_75_MICRONS,
+        "coarse_silt": ("0.075", "0.02"),
+        "medium_silt": ("0.02", "0.01"),
+        "fine_silt": ("0.01", "0.002"),
     },
     Standard.ASTM: {
-        **{"gravel": ("75", "4.75"), "coarse_gravel": ("75", "19"), "fine_gravel": ("19", "4.75"), **_AT_75_MICRONS},
+        "gravel": ("75", "4.75"),
+        "coarse_gravel": ("75", "19"),
+        "fine_gravel": ("19", "4.75"),
+        **_AT_75_MICRONS,
     },
     Standard.BS: {"gravel": ("63", "2"), "sand": ("2", "0.063"), "fines": ("0.063", "0"), "silt": ("0.063", "0.002")},
 }

@@ -28,6 +28,9 @@ class Refusal(Exception):
         self.errors = list(errors)
         super().__init__("; ".join(f"{error.field}: {error.message}" for error in self.errors))
 
+    def within(self, parent: str) -> "Refusal":
+        return Refusal(ReadingError(join_path(parent, error.field), error.message) for error in self.errors)
+
     def as_json(self) -> Json:
         return {"errors": [{"field": error.field, "message": error.message} for error in self.errors]}
 

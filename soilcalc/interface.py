@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator
 
-from soilcalc.errors import Json, ReadingError, Refusal, join_path
+from soilcalc.errors import Json, ReadingError, Refusal
 from soilcalc.method import Outcome
 from soilcalc.registry import all_methods
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
@@ -59,5 +59,4 @@ def _overridden(settings: Settings, overrides: object) -> Settings:
     try:
         return Settings.read(dict(settings) | overrides if isinstance(overrides, dict) else overrides)
     except Refusal as refusal:
-        errors = [ReadingError(join_path("settings", error.field), error.message) for error in refusal.errors]
-        raise Refusal(errors) from None
+        raise refusal.within("settings") from None

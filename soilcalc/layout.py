@@ -32,6 +32,12 @@ class Node:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
+    def keypad(self) -> str:
+        """A tablet's number pad has no minus sign."""
+        bound = self.quantity and (self.quantity.above if self.quantity.least is None else self.quantity.least)
+        return "decimal" if (bound is not None and bound >= 0) or self.name in ("reading", "blank") else "text"
+
+    @property
     def is_cell(self) -> bool:
         return self.kind not in ("group", "table")
 

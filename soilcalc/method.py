@@ -92,6 +92,10 @@ class Method(Generic[R]):
     standards: tuple[Standard, ...] = TEST_STANDARDS
     version: int = 1  # raise it when the same readings would give another result
 
+    @property
+    def is_field_density(self) -> bool:
+        return self.in_field and "dry_density_g_cm3" in self.gives
+
     def run(self, readings: object, standard: Standard = Standard.IS, settings: Settings = DEFAULT_SETTINGS) -> Outcome:
         """Raise Refusal for readings that are impossible or incomplete."""
         run = Run(standard, settings)

@@ -1,4 +1,4 @@
-"""What a sample's tests say together: its curve, indices, classes and phase relations. Derived here and nowhere else."""
+"""What a sample's tests say together: its curve, indices, classes and phase relations. Derived here alone."""
 
 from collections.abc import Sequence
 from contextlib import suppress

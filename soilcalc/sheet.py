@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from soilcalc.errors import Json, MissingReading, Refusal, join_path
+from soilcalc.errors import Json, MissingReading, ReadingError, Refusal, join_path
 from soilcalc.layout import layout, rows_of, walk
 from soilcalc.method import Method, Outcome
 from soilcalc.readings import Readings, describe
@@ -25,6 +25,11 @@ class Sheet:
     @property
     def complete(self) -> bool:
         return self.outcome is not None and not self.errors and not self.missing
+
+    def refuse_errors(self) -> None:
+        """For callers with no page on which a slip could stay."""
+        if self.errors:
+            raise Refusal(ReadingError(path, message) for path, message in self.errors.items())
 
 
 def evaluate(

@@ -45,7 +45,7 @@ def compaction_chart(results: Json, standard: Standard) -> str | None:
     saturated = [(w, dry) for dry in densities if dry and x.low <= (w := 100 * (1 / dry - 1 / gravity)) <= x.high]
     if len(saturated) > 1:
         plot.line(saturated, FAINT, 1.2, "6 3")
-        assumed = "" if results.get("specific_gravity") else " assumed"
+        assumed = "" if results.get("specific_gravity") and not results.get("gravity_is_assumed") else " assumed"
         plot.tag(plot.left + 8, plot.top + 15, f"- - zero air voids, G = {gravity:.2f}{assumed}", colour=FAINT)
     plot.line(curve)
     plot.points(points)

@@ -19,6 +19,7 @@ MOST_IN_KEY = 12
 @dataclass(frozen=True)
 class NamedCurve:
     name: str
+    short_name: str
     group: str  # curves too many to name are told apart by this
     points: Sequence[XY]
     url: str = ""
@@ -87,7 +88,7 @@ def overlaid_gradings(curves: Sequence[NamedCurve], standard: Standard, envelope
     if not curves:
         return None
     few = len(curves) <= MOST_IN_KEY
-    names = [curve.name if few else curve.group for curve in curves]
+    names = [curve.short_name if few else curve.group for curve in curves]
     series = sorted(set(names), key=lambda name: (0 if few else -names.count(name), names.index(name)))
     keyed = series[:MOST_IN_KEY] if len(series) <= MOST_IN_KEY else [*series[: MOST_IN_KEY - 1], "others"]
     styles = {name: (FAINT, "", "") if name == "others" else series_style(index) for index, name in enumerate(keyed)}

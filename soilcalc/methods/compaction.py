@@ -116,7 +116,7 @@ METHOD = Method(
     formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "
     "Zero air voids: dry density = G / (1 + w G / 100).",
     checks=(
-        "`peak_not_bracketed`: the densest trial is at an end, and there is no result. `few_points`: under five trials.",
+        "`peak_not_bracketed`: the densest trial is at an end, so there is no result. `few_points`: under five trials.",
         "`over_saturated`: beyond zero air voids. `unusual_value`: a peak over 0.03 g/cm³ above every trial.",
     ),
     confirm=("The rounding of the optimum water content under IS.",),

@@ -1,7 +1,5 @@
 """Relative density of a cohesionless soil."""
 
-from decimal import Decimal
-
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run
 from soilcalc.numbers import settle

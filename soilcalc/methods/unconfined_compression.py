@@ -139,7 +139,7 @@ METHOD = Method(
     gives=("qu_kpa", "sensitivity"),
     equipment=("proving_ring",),
     chart=stress_strain_chart,
-    formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated at that strain "
+    formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated there "
     "if readings straddle it, and the mean over specimens in one state; cu = qu / 2. Sensitivity = undisturbed / "
     "remoulded; thixotropic ratio = rested / remoulded.",
     checks=(

@@ -1,0 +1,1 @@
+"""Spreadsheets and AGS, in and out."""

@@ -1,0 +1,218 @@
+"""Reading AGS 3 and 4 as they are really written. python-ags4 reads no AGS 3, and stops at a damaged row."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from exchange.report import Report
+
+RESULT_GROUPS = (
+    "LNMC",
+    "LLPL",
+    "LSLT",
+    "LLIN",
+    "LPDN",
+    "LDEN",
+    "IDEN",
+    "GRAG",
+    "GRAT",
+    "CMPG",
+    "CMPT",
+    "CBRG",
+    "CBRT",
+    "LUCT",
+    "RELD",
+)
+USED = {"PROJ", "TRAN", "LOCA", "SAMP", "LBST", *RESULT_GROUPS, "HOLE", "CLSS", "GRAD"}
+ABOUT_THE_FILE = {"ABBR", "DICT", "UNIT", "TYPE", "CODE"}
+_GROUP = re.compile(r'^[ \t]*(?:"?GROUP"?\s*,\s*"?(\w+)|"?\*\*\??(\w+))', re.MULTILINE | re.IGNORECASE)
+_DESCRIPTOR = re.compile(r'\s*"?(HEADING|UNIT|TYPE|DATA)"?\s*,', re.IGNORECASE)
+_PARTS_OF_CLSS = {
+    "LNMC": {"CLSS_NMC": "LNMC_MC"},
+    "LLPL": {"CLSS_LL": "LLPL_LL", "CLSS_PL": "LLPL_PL", "CLSS_PI": "LLPL_PI"},
+    "LSLT": {"CLSS_SLIM": "LSLT_SLIM"},
+    "LLIN": {"CLSS_LS": "LLIN_LS"},
+    "LPDN": {"CLSS_PD": "LPDN_PDEN"},
+    "LDEN": {"CLSS_BDEN": "LDEN_BDEN", "CLSS_DDEN": "LDEN_DDEN"},
+}
+_ALONGSIDE = {"LLPL": {"CLSS_425": "LLPL_425", "CLSS_PREP": "LLPL_PREP"}, "LDEN": {"CLSS_NMC": "LDEN_MC"}}
+_RENAMED = {"SAMP_DATE": "SAMP_DTIM", "CBRT_BOT": "CBRT_BASE"}
+
+
+@dataclass
+class Row:
+    line: int
+    fields: dict[str, str]  # without blanks
+    doubt: str = ""
+
+    def __getitem__(self, heading: str) -> str:
+        return self.fields.get(heading, "")
+
+
+@dataclass
+class Group:
+    name: str
+    rows: list[Row] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
+
+
+def is_ags(text: str) -> bool:
+    match = _GROUP.search(text[:20000])
+    return bool(
+        match
+        and re.search(
+            r'^\s*"?(HEADING"?\s*,|\*\??\w+_)', text[match.end() : match.end() + 2000], re.MULTILINE | re.IGNORECASE
+        )
+    )
+
+
+def read(text: str, report: Report) -> dict[str, Group]:
+    """The groups that SoilBench uses, under their AGS 4 names. The others are counted and never parsed."""
+    groups: dict[str, Group] = {"PROJ": Group("PROJ")}
+    starts, line = list(_GROUP.finditer(text)), 1
+    position = 0
+    for start, following in zip(starts, [*starts[1:], None], strict=True):
+        name, line = (start[1] or start[2]).upper(), line + text.count("\n", position, start.start())
+        position = start.start()
+        lines = list(enumerate(text[position : following.start() if following else None].split("\n"), start=line))[1:]
+        lines = [(number, content.strip()) for number, content in lines if content.strip(" \t,")]
+        if name in USED:
+            group = groups.setdefault(name, Group(name))
+            (_read_ags4 if start[1] else _read_ags3)(group, lines, report)
+        elif name not in ABOUT_THE_FILE:
+            count = sum(
+                content.startswith('"DATA') if start[1] else not content.startswith(('"*', '"<'))
+                for _, content in lines
+            )
+            report.left_out[name] = report.left_out.get(name, 0) + count
+    return _as_ags4(groups, report)
+
+
+def _split(line: str, count: int | None = None) -> list[str]:
+    """By the rules; failing that, as if the quotation marks inside the fields had been doubled."""
+    cells: list[str] = []
+    with suppress(csv.Error):
+        cells = next(csv.reader([line], skipinitialspace=True, strict=True))
+    if not cells or (count is not None and len(cells) != count):
+        loose = [
+            cell.replace('""', '"')
+            for cell in re.split(r'"\s*,\s*"', line.rstrip(",").removeprefix('"').removesuffix('"'))
+        ]
+        cells = loose if not cells or len(loose) == count else cells
+    return [cell.strip() for cell in cells]
+
+
+def _whole_lines(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """A line break within a field is against the rules, and common."""
+    number, parts = 0, list[str]()
+    for at, line in lines:
+        if parts and _DESCRIPTOR.match(line):
+            yield number, " ".join(parts)
+            parts = []
+        number = number if parts else at
+        parts.append(line)
+    if parts:
+        yield number, " ".join(parts)
+
+
+def _add_row(group: Group, headings: list[str], number: int, line: str, cells: list[str], report: Report) -> None:
+    is_cut = line.startswith('"') and line.count('"') % 2 == 1 and not line.endswith(('"', ","))
+    if not headings or any(cells[len(headings) :]) or is_cut:
+        cause = "is cut off" if is_cut else f"has {len(cells)} fields for {len(headings)} headings"
+        report.problem(group.name, number, "", f"This row {cause}, so its values cannot be placed.")
+        return
+    row = Row(number, {heading: cell for heading, cell in zip(headings, cells, strict=False) if cell})
+    if len(cells) < len(headings):
+        row.doubt = f"A {group.name} row has fewer fields than headings; the last ones were taken as blank."
+        report.note(row.doubt, number)
+    if row.fields:
+        group.rows.append(row)
+
+
+def _read_ags4(group: Group, lines: list[tuple[int, str]], report: Report) -> None:
+    headings: list[str] = []
+    for number, line in _whole_lines(lines):
+        descriptor, *cells = _split(line, len(headings) + 1 if headings else None)
+        if descriptor.upper() == "HEADING":
+            headings = _headings(group, cells, number, report)
+        elif descriptor.upper() == "UNIT":
+            group.units |= dict(zip(headings, cells, strict=False))
+        elif descriptor.upper() == "DATA":
+            _add_row(group, headings, number, line, cells, report)
+        elif descriptor.upper() != "TYPE":
+            report.problem(group.name, number, "", "This line is not a HEADING, UNIT, TYPE or DATA row.")
+
+
+def _headings(group: Group, cells: list[str], number: int, report: Report) -> list[str]:
+    headings: list[str] = []
+    for name in (cell.upper().lstrip("*?") for cell in cells):
+        if name and name in headings:
+            report.note(f"{group.name} has {name} twice; the first was used.", number)
+        headings.append(f"{name} again" if name in headings else name)
+    return headings
+
+
+def _read_ags3(group: Group, lines: list[tuple[int, str]], report: Report) -> None:
+    headings: list[str] = []
+    pending = ""
+    for number, line in lines:
+        if line.lstrip('"').startswith("*"):
+            headings = _headings(group, [*headings, *filter(None, _split(line))], number, report)
+            continue
+        line, pending = pending + line, ""
+        cells = _split(line, len(headings))
+        if cells[0].upper() == "<UNITS>" and line.endswith(",") and len(cells) <= len(headings):
+            pending = line
+        elif cells[0].upper() == "<UNITS>":
+            group.units |= dict(zip(headings[1:], cells[1:], strict=False))
+        elif cells[0].upper() == "<CONT>" and group.rows:
+            row = group.rows[-1]
+            row.fields |= {
+                name: _continued(row[name], cell) for name, cell in zip(headings[1:], cells[1:], strict=False) if cell
+            }
+        else:
+            _add_row(group, headings, number, line, cells, report)
+
+
+def _continued(start: str, rest: str) -> str:
+    return f"{start} {rest}" if " " in start + rest and start else start + rest
+
+
+def _as_ags4(groups: dict[str, Group], report: Report) -> dict[str, Group]:
+    def renamed(fields: dict[str, str]) -> dict[str, str]:
+        return {
+            _RENAMED.get(name, name.replace("HOLE_", "LOCA_").replace("GRAD_", "GRAT_")): value
+            for name, value in fields.items()
+        }
+
+    for old, new in (("HOLE", "LOCA"), ("GRAD", "GRAT")):
+        if old in groups:
+            groups[new] = groups.pop(old)
+    for group in groups.values():
+        group.units = renamed(group.units)
+        if any("HOLE_ID" in row.fields for row in group.rows):
+            for row in group.rows:
+                row.fields = renamed(row.fields)
+    if classification := groups.pop("CLSS", None):
+        _split_classification(classification, groups, report)
+    return groups
+
+
+def _split_classification(clss: Group, groups: dict[str, Group], report: Report) -> None:
+    taken = {"CLSS_REM"}
+    for name, results in _PARTS_OF_CLSS.items():
+        names = results | _ALONGSIDE.get(name, {})
+        taken |= names.keys()
+        group = groups.setdefault(name, Group(name))
+        group.units |= {new: clss.units.get(old, "") for old, new in names.items()}
+        for row in clss.rows:
+            if row.fields.keys() & results.keys():
+                kept = {
+                    names.get(old, old): value for old, value in row.fields.items() if old in names or "CLSS" not in old
+                }
+                group.rows.append(Row(row.line, kept, row.doubt))
+    for row in clss.rows:
+        for heading in (name for name in row.fields if name.startswith("CLSS") and name not in taken):
+            report.note(f"{heading} is not a result that SoilBench keeps, and was left out.", row.line)

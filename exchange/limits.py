@@ -1,0 +1,59 @@
+"""How much one import may hold, and the text that a file's bytes stand for."""
+
+import codecs
+import re
+
+MOST_BYTES = 50 * 2**20
+MOST_ROWS = 500_000
+MOST_COLUMNS = 500
+MOST_CELLS = 20_000_000
+MOST_UNPACKED_BYTES = 500 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
+
+
+class Unreadable(Exception):
+    """A file that cannot be imported at all; the message names the cause."""
+
+
+def check_size(size: int) -> None:
+    if size > MOST_BYTES:
+        raise Unreadable(f"This file is larger than {MOST_BYTES // 2**20} MB, which is the limit. Split it.")
+    if not size:
+        raise Unreadable("This file is empty.")
+
+
+def check_rows(count: int) -> None:
+    if count > MOST_ROWS:
+        raise Unreadable(f"This file has more than {MOST_ROWS:,} rows, which is the limit. Split it.")
+
+
+def without_controls(text: str) -> str:
+    return _CONTROLS.sub("", text)
+
+
+def decode(content: bytes) -> tuple[str, str]:
+    """The text, with plain line ends, and a note if its encoding had to be assumed."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    start, note = content[:2000], ""
+    if encoding == "utf-8" and start.count(0) > len(start) / 4:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding)
+    except UnicodeError:
+        if not encoding.startswith("utf-8"):
+            raise Unreadable("This file starts as UTF-16 text but does not go on so. It may be damaged.") from None
+        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        note = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
+    if len(_CONTROLS.findall(text[:2000])) > 20:
+        raise Unreadable("This is not a CSV, xlsx, xls, ods or AGS file.")
+    text = re.sub(r"\r+\n|\r", "\n", without_controls(text))
+    check_rows(text.count("\n") - 50)  # headings and titles are not held against it
+    return text, note

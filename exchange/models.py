@@ -1,0 +1,42 @@
+"""Files on their way in or out."""
+
+import uuid
+from datetime import timedelta
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import Job, User
+
+KEPT_FOR = timedelta(days=7)
+
+
+class Transfer(models.Model):
+    """An upload between its preview and its import, or an export waiting to be fetched."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(User, models.PROTECT, related_name="transfers")
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+    is_export = models.BooleanField(default=False)
+    project_code = models.CharField(max_length=40)
+    filename = models.CharField(max_length=255, blank=True)
+    content = models.BinaryField(default=b"")
+    options = models.JSONField(default=dict)
+    report = models.JSONField(default=dict)
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.filename
+
+    def get_absolute_url(self) -> str:
+        return reverse("export_file" if self.is_export else "import_preview", args=[self.pk])
+
+    @property
+    def status(self) -> str:
+        return self.job.status if self.job else Job.Status.DONE
+
+    @classmethod
+    def clear_old(cls) -> None:
+        if (old := cls.objects.filter(created_at__lt=timezone.now() - KEPT_FOR)).exists():
+            old.only("pk").delete()

@@ -1,0 +1,79 @@
+"""What an import did, or would do."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from accounts.jobs import Progress, no_progress
+from accounts.models import Laboratory, User
+from samples.models import Project
+from soilcalc.errors import Json
+
+MOST_LISTED = 500
+
+
+@dataclass(frozen=True)
+class Options:
+    skip_bad_rows: bool = False
+    submit: bool = False  # send finished sheets for review
+    method: str = ""  # a method's key or "register", where the file does not say
+    decimal_mark: str = ""  # "point" or "comma", where the file does not show
+    matches: dict[str, str] = field(default_factory=dict)  # heading in the file: column's key, or "" to ignore it
+
+
+@dataclass
+class Report:
+    counts: dict[str, Counter[str]] = field(
+        default_factory=lambda: {k: Counter() for k in ("created", "changed", "skipped")}
+    )
+    items: list[Json] = field(default_factory=list)
+    problems: list[Json] = field(default_factory=list)
+    problem_count: int = 0
+    notes: dict[str, list[int]] = field(default_factory=dict)  # each note, with the rows that it is about
+    sheets: list[Json] = field(default_factory=list)
+    groups: dict[str, int] = field(default_factory=dict)  # AGS rows taken in
+    left_out: dict[str, int] = field(default_factory=dict)
+
+    def did(self, outcome: str, kind: str, name: object, detail: str = "") -> None:
+        self.counts[outcome][kind] += 1
+        if self.counts[outcome][kind] <= MOST_LISTED // 5:
+            self.items.append({"outcome": outcome, "kind": kind, "name": str(name), "detail": detail})
+
+    def problem(self, sheet: str, row: int | None, column: str, message: str) -> None:
+        self.problem_count += 1
+        if self.problem_count <= MOST_LISTED:
+            self.problems.append({"sheet": sheet, "row": row, "column": column, "message": message})
+
+    def refused(self, sheet: str, row: int, refusal: ValidationError, columns: dict[str, str] | None = None) -> None:
+        by_field = refusal.message_dict if hasattr(refusal, "error_dict") else {"": refusal.messages}
+        for name, messages in by_field.items():
+            self.problem(sheet, row, (columns or {}).get(name, name.strip("_")), " ".join(messages))
+
+    def note(self, message: str, row: int | None = None) -> None:
+        if message and (message in self.notes or len(self.notes) < MOST_LISTED):
+            self.notes.setdefault(message, []).extend([row] if row else [])
+
+    def as_json(self) -> Json:
+        def where(rows: list[int]) -> str:
+            listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8} more" if len(rows) > 8 else "")
+            return f" (row{'s' * (len(rows) > 1)} {listed})" if rows else ""
+
+        answer: dict[str, Any] = {outcome: dict(counts) for outcome, counts in self.counts.items()}
+        answer |= {name: getattr(self, name) for name in ("items", "problem_count", "sheets", "groups", "left_out")}
+        answer["problems"] = sorted(self.problems, key=lambda problem: (problem["sheet"], problem["row"] or 0))
+        return answer | {"notes": [message + where(sorted(set(rows))) for message, rows in self.notes.items()]}
+
+
+@dataclass
+class Intake:
+    """One import under way."""
+
+    project: Project
+    filename: str
+    by: User | None
+    laboratory: Laboratory
+    options: Options
+    report: Report
+    progress: Progress = no_progress

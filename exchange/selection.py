@@ -1,0 +1,44 @@
+"""What an export holds."""
+
+from dataclasses import dataclass
+
+from accounts.jobs import Progress
+from accounts.models import Laboratory
+from samples.models import Project, Sample
+from soilcalc.errors import Json
+from tests_app.models import Status, TestRecord
+from tests_app.services import derive
+
+
+@dataclass
+class Selected:
+    sample: Sample
+    tests: list[TestRecord]
+    summary: Json  # of those tests alone
+    runs: dict[object, int]  # each of the laboratory's own tests: which run of its method it is
+
+
+def select(project: Project, laboratory: Laboratory, *, everything: bool, progress: Progress) -> list[Selected]:
+    """Every sample, with its approved tests or with all its current ones."""
+    by_sample: dict[object, list[TestRecord]] = {}
+    for test in TestRecord.objects.filter(sample__project=project).current():
+        by_sample.setdefault(test.sample_id, []).append(test)
+    samples = project.samples.select_related("borehole").prefetch_related("overrides").order_by("number")
+    count, selected = samples.count(), []
+    for done, sample in enumerate(samples.iterator(chunk_size=500)):
+        current = by_sample.get(sample.pk, [])
+        own = [test for test in current if not test.other_laboratory]
+        runs: dict[object, int] = {
+            test.pk: sum(one.method == test.method for one in own[: i + 1]) for i, test in enumerate(own)
+        }
+        tests = [test for test in current if everything or (test.status == Status.APPROVED and not test.review_flag)]
+        for test in tests:
+            test.sample = sample
+        summary = derive.summary_of(sample, tests, laboratory, sample.overrides.all()) if tests else {}
+        selected.append(Selected(sample, tests, summary, runs))
+        progress(0.8 * done / count)
+    return selected
+
+
+def status_of(test: TestRecord) -> str:
+    return "Flagged for review" if test.review_flag else Status(test.status).label

@@ -1,0 +1,1 @@
+"""Sample registers and readings as CSV, xlsx, xls and ods."""

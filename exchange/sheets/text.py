@@ -1,0 +1,57 @@
+"""CSV and its kin, whatever separates the cells."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+
+from exchange import limits
+from exchange.sheets.columns import known_headings, plain_heading
+from exchange.sheets.workbooks import Grid
+
+SEPARATORS = ",;\t|"
+RISKY_START = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run it as a formula
+
+
+def _fit(start: list[str], separator: str) -> tuple[int, int]:
+    """Headings decide, since decimal commas make a count of commas misleading."""
+    rows: list[list[str]] = []
+    for line in start:
+        with suppress(csv.Error):
+            rows += csv.reader([line], delimiter=separator, skipinitialspace=True)
+    known = max((sum(plain_heading(cell)[0] in known_headings() for cell in row) for row in rows), default=0)
+    return known, min((len(row) for row in rows[-3:] if row), default=0)
+
+
+def _cell(text: str) -> str:
+    text = text.strip()
+    if match := re.fullmatch(r'="(.*)"', text):  # how some programs keep leading zeros from Excel
+        return match[1]
+    return text[1:] if text.startswith("'") and RISKY_START.match(text) else text
+
+
+def read(text: str, name: str) -> Grid:
+    if declared := re.match(r'"?sep=([^"\n])"?\n', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        start = [line[:20000] for line in text.split("\n", 40)[:40]]
+        separator = max(SEPARATORS, key=lambda separator: _fit(start, separator))
+    # Spreadsheets turn to semicolons exactly where the comma is the decimal mark.
+    grid, number = Grid(name, [], "comma" if separator == ";" else ""), 0
+    # Strict, since a quotation mark left open would swallow the rows after it. Spaces after a closed one are harmless.
+    text = re.sub(rf'(?<=[^"{re.escape(separator)}\n]") +(?={re.escape(separator)}|$)', "", text, flags=re.MULTILINE)
+    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=True)
+    try:
+        for number, row in enumerate(rows, start=1):
+            cells = list(map(_cell, row))
+            while cells and not cells[-1]:
+                cells.pop()
+            if len(cells) > limits.MOST_COLUMNS:
+                raise limits.Unreadable(f"Row {number} has more than {limits.MOST_COLUMNS} columns, the limit.")
+            if cells:
+                grid.lines.append((number, cells))
+    except csv.Error as error:
+        raise limits.Unreadable(
+            f"Row {number + 1} cannot be read as CSV ({error}). Check its quotation marks."
+        ) from None
+    return grid

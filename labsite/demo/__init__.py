@@ -1,0 +1,1 @@
+"""A demonstration laboratory. Every name and reading in it is invented."""

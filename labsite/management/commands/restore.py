@@ -1,0 +1,21 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from labsite import backup
+
+
+class Command(BaseCommand):
+    help = "Load a backup into an empty installation, on either database."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path)
+
+    def handle(self, *, file: Path, **options: Any) -> None:
+        try:
+            backup.restore(file)
+        except backup.BackupError as error:
+            raise CommandError(error) from error
+        self.stdout.write(f"Restored from {file}.")

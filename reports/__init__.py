@@ -1,0 +1,1 @@
+"""Sample and project reports, certificates, the client portal and verification."""

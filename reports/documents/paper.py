@@ -1,0 +1,139 @@
+"""A draft on the laboratory's letterhead, with its number, signatures and attached data."""
+
+import io
+import json
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from PIL import Image as Pillow
+
+from accounts.models import Laboratory, User
+from accounts.templatetags.pages import day
+from reports import typeset
+from reports.documents import blocks
+from reports.documents.draft import Draft
+from reports.models import Certificate
+from soilcalc.errors import Json
+
+SNAPSHOT_FORMAT = 1
+MOST_CHANGES_PRINTED = 40
+CLOSING = (
+    "The results relate only to the {} as received, or to the places tested. Results are calculated to the methods "
+    "named. This document may be reproduced only in full, unless the laboratory agrees otherwise in writing."
+)
+Change = tuple[str, str, str]
+
+
+def letterhead(laboratory: Laboratory, title: str, number: str, on: date, *, names_accreditation: bool = True) -> Json:
+    lines = [", ".join(laboratory.address.splitlines()), laboratory.contact]
+    if laboratory.accreditation_number and names_accreditation:
+        lines[-1] = " · ".join(filter(None, [lines[-1], f"Accreditation no. {laboratory.accreditation_number}"]))
+    if laboratory.is_demo:
+        lines.append("Demonstration: this laboratory and all its data are invented.")
+    width, height = Pillow.open(io.BytesIO(laboratory.logo.content)).size if laboratory.logo else (1, 1)
+    return {
+        "laboratory": {
+            "name": laboratory.name,
+            "lines": [line for line in lines if line],
+            "logo": typeset.picture(laboratory.logo),
+            "logo_width_mm": min(17 * width / height, 45),
+        },
+        "title": title,
+        "number": number,
+        "date": {"year": on.year, "month": on.month, "day": on.day},
+        "issue_line": f"Issued {day(on)}",
+        "ulr": "",
+        "watermark": None,
+        "accreditation": None,
+        "check": None,
+    }
+
+
+def signature(role: str, name: str, line: str = "", user: User | None = None) -> Json:
+    return {"role": role, "name": name, "line": line, "picture": typeset.picture(user.signature) if user else None}
+
+
+def changes_between(old: Mapping[str, str], new: Mapping[str, str]) -> list[Change]:
+    return [(name, old.get(name, ""), new.get(name, "")) for name in {**new, **old} if old.get(name) != new.get(name)]
+
+
+def stated(draft: Draft, remarks: str) -> dict[str, str]:
+    return draft.statements | ({"Remarks": remarks} if remarks else {})
+
+
+def snapshot_of(certificate: Certificate) -> Json:
+    return dict(json.loads(certificate.file.snapshot))
+
+
+def _amendment(certificate: Certificate, changes: Sequence[Change], laboratory: Laboratory) -> list[Json]:
+    if (old := certificate.replaces) is None:
+        return []
+    issued = day(old.issued_at.astimezone(laboratory.zone).date())
+    lines = [
+        f"This revision replaces {old.number} of {issued}, which is no longer valid.",
+        f"Reason: {certificate.reason}",
+    ]
+    if len(changes) > MOST_CHANGES_PRINTED:
+        lines.append(f"The first {MOST_CHANGES_PRINTED} of {len(changes)} changes follow; the attached data lists all.")
+    rows = [
+        (name, before or "(not given)", after or "(not given)")
+        for name, before, after in changes[:MOST_CHANGES_PRINTED]
+    ]
+    table = [blocks.table("", ["What changed", "Was", "Is now"], rows, "www")] if rows else []
+    return [*blocks.notes("Amendment", lines + ["No result or statement has changed."] * (not rows)), *table]
+
+
+def print_certificate(
+    certificate: Certificate, draft: Draft, laboratory: Laboratory, check_url: str | None
+) -> tuple[bytes, str]:
+    """The unsealed PDF and its attached JSON. Without a check address it is a preview, and says so."""
+    statements = stated(draft, certificate.remarks)
+    old = certificate.replaces
+    changes = changes_between(snapshot_of(old)["statements"], statements) if old else []
+    accredited, issuer = draft.is_accredited(laboratory), certificate.issued_by
+    document = letterhead(
+        laboratory,
+        certificate.get_kind_display(),
+        certificate.number,
+        certificate.issued_at.astimezone(laboratory.zone).date(),
+        names_accreditation=accredited or not laboratory.accredited_methods,
+    )
+    if certificate.ulr:
+        document |= {"ulr": certificate.ulr, "issue_line": f"ULR {certificate.ulr} · {document['issue_line']}"}
+    if accredited:
+        qr = laboratory.accreditation_url and typeset.qr_code(laboratory.accreditation_url)
+        document["accreditation"] = list(filter(None, [typeset.picture(laboratory.accreditation_mark), qr])) or None
+    if check_url:
+        document["check"] = {"url": check_url, "qr": typeset.qr_code(check_url)}
+    else:
+        document |= {"watermark": "PREVIEW", "issue_line": "Not issued, and not valid"}
+    testers = dict.fromkeys(name for test in draft.tests for name in test.testers or [test.other_laboratory])
+    opening = 2 if draft.kind == Certificate.Kind.PROJECT else 1
+    document |= {
+        "blocks": [
+            *draft.blocks[:opening],
+            *_amendment(certificate, changes, laboratory),
+            *draft.blocks[opening:],
+            *blocks.notes("Remarks", [certificate.remarks]),
+        ],
+        "signatures": [
+            signature("Tested by", ", ".join(testers)),
+            signature("Authorised by", issuer.name, issuer.designation, issuer if check_url else None),
+        ],
+        "closing": CLOSING.format("sample" if len(draft.rows) == 1 else "samples"),
+    }
+    snapshot = {
+        "format": SNAPSHOT_FORMAT,
+        **{name: getattr(certificate, name) for name in ("kind", "number", "revision", "ulr", "reason", "remarks")},
+        "issued_at": certificate.issued_at.isoformat(),
+        "issued_by": issuer.name,
+        "laboratory": laboratory.name,
+        "project": {"code": draft.project.code, "name": draft.project.name, "client": certificate.client.name},
+        "replaces": old and old.number,
+        "changes": changes,
+        "headline": draft.headline,
+        "statements": statements,
+        "samples": draft.as_data(),
+    }
+    attachment = json.dumps(snapshot, ensure_ascii=False)
+    return typeset.archival_pdf(document, attachment), attachment

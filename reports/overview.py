@@ -1,0 +1,214 @@
+"""Classes, charts and comparisons of one sample or a whole site, the same for pages and paper."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from samples.models import Borehole, Project, Sample
+from soilcalc.charts.borehole import Level, borehole_log
+from soilcalc.charts.grading import Envelope, NamedCurve, grading_chart, overlaid_gradings, points_of
+from soilcalc.charts.plasticity import Limits, plasticity_chart
+from soilcalc.charts.site import Spot, compaction_control, site_plan
+from soilcalc.classification.soil import MISSING_TESTS
+from soilcalc.classification.systems import SYSTEMS
+from soilcalc.conformity import Requirement
+from soilcalc.errors import Json
+from soilcalc.outliers import NOTABLE, usual_range
+from soilcalc.sample import sample_outputs
+from soilcalc.standards import Standard
+from tests_app.models import SampleSummary, TestRecord
+from tests_app.services.derive import class_system
+
+SITE_CHARTS = {
+    "gradings": "Grading curves",
+    "plasticity": "Plasticity chart",
+    "plan": "Plan of the boreholes",
+    "compaction": "Field compaction",
+}
+CHART_TITLES = {"casagrande": "Flow curve", "compaction": "Compaction curve"}
+MOST_COMPARED = 2000
+
+
+@dataclass
+class Row:
+    sample: Sample
+    data: Json  # a summary, as soilcalc.sample gives it
+
+    @property
+    def symbol(self) -> str:
+        return str(self.data["classes"][class_system(self.sample.project.standard)]["symbol"] or "")
+
+    def printed(self, key: str) -> float | None:
+        """Charts plot the reported value, so that a point stands where the class says it does."""
+        return float(self.data["reported"][key]) if key in self.data["results"] else None
+
+
+def natural(name: str) -> list[Any]:
+    """A sorting key under which BH2 comes before BH10."""
+    return [int(part) if index % 2 else part.casefold() for index, part in enumerate(re.split(r"(\d+)", name))]
+
+
+def classes(data: Json, standard: Standard) -> list[Json]:
+    """The project's own system first."""
+    order = sorted(SYSTEMS, key=lambda system: system != class_system(standard))
+    verdicts = [data["classes"][system] | {"system": SYSTEMS[system].title} for system in order]
+    return [one | {"needs": " and ".join(MISSING_TESTS[test] for test in one["missing"])} for one in verdicts]
+
+
+def envelope(requirements: Iterable[Requirement]) -> Envelope:
+    return [
+        (float(one.size_mm), float(one.least or 0), float(100 if one.most is None else one.most))
+        for one in requirements
+        if one.size_mm
+    ]
+
+
+def sample_grading(row: Row, standard: Standard, requirements: Iterable[Requirement]) -> str | None:
+    return grading_chart(row.data["results"] | {"points": row.data["points"]}, standard, envelope(requirements))
+
+
+def _limits(row: Row, name: str = "", url: str = "") -> list[Limits]:
+    limit, index = row.printed("liquid_limit_pct"), row.printed("plasticity_index")
+    return [Limits(limit, index, name, url)] if limit is not None and index is not None else []
+
+
+def small_charts(row: Row, tests: Iterable[TestRecord], standard: Standard) -> list[tuple[str, str, str]]:
+    """Name, title and drawing of each chart but the sample's joined grading curve."""
+    joined = [row.data["sources"].get(key) for key in ("sieve_points", "sedimentation_points")]
+    own = [test for test in tests if str(test.pk) not in joined]
+    drawn = [(str(test.pk), CHART_TITLES.get(test.method, test.title), test.chart()) for test in own]
+    after_limits = sum(
+        test.definition.group in ("Water content", "Specific gravity", "Particle size", "Limits") for test in own
+    )
+    drawn.insert(after_limits, ("plasticity", "Plasticity chart", plasticity_chart(_limits(row), standard)))
+    return [(name, title, svg) for name, title, svg in drawn if svg]
+
+
+@dataclass(frozen=True)
+class DensitySpot:
+    sample: Sample
+    compaction_pct: Decimal | None
+    tested_on: date | None
+
+
+def density_spot(sample: Sample, reported: Json, tested_on: date | None) -> DensitySpot:
+    text = reported.get("compaction_pct")
+    return DensitySpot(sample, Decimal(text) if text else None, tested_on)
+
+
+def control_chart(
+    spots: Sequence[DensitySpot], requirements: Iterable[Requirement], *, by_date: bool = False, links: bool = False
+) -> str | None:
+    """By chainage when every location has one, else by date."""
+    spots = [spot for spot in spots if spot.compaction_pct is not None]
+    limit = next((one for one in requirements if one.quantity == "compaction_pct"), None)
+    by_date = by_date or any(spot.sample.borehole.chainage_m is None for spot in spots)
+    plotted = [
+        Spot(
+            float(x),
+            float(spot.compaction_pct),
+            f"{spot.sample.number}, {spot.sample.borehole.name}: {spot.compaction_pct} %",
+            spot.sample.get_absolute_url() if links else "",
+            fails=bool(limit and not limit.admits(spot.compaction_pct)),
+        )
+        for spot in spots
+        if (x := spot.tested_on and spot.tested_on.toordinal() if by_date else spot.sample.borehole.chainage_m)
+        is not None
+        and spot.compaction_pct is not None
+    ]
+    return compaction_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
+
+
+@dataclass
+class Site:
+    project: Project
+    rows: Sequence[Row]
+    requirements: Sequence[Requirement]
+    links: bool = True
+
+    @classmethod
+    def as_it_stands(cls, project: Project, borehole: Borehole | None = None, symbol: str = "") -> "Site":
+        """From the stored summaries, and so with unapproved results too."""
+        summaries = SampleSummary.objects.filter(sample__project=project).select_related("sample__borehole")
+        summaries = summaries.filter(
+            **({"sample__borehole": borehole} if borehole else {}), **({"symbol": symbol} if symbol else {})
+        )
+        rows = []
+        for summary in summaries.order_by("sample__number")[:MOST_COMPARED]:
+            summary.sample.project = project
+            rows.append(Row(summary.sample, summary.data | {"theirs": summary.has_imported}))
+        return cls(project, rows, project.requirements())
+
+    def _url(self, record: Sample | Borehole) -> str:
+        return record.get_absolute_url() if self.links else ""
+
+    def _name(self, row: Row) -> str:
+        return f"{row.sample.place} ({row.sample.number}{', another laboratory' * bool(row.data.get('theirs'))})"
+
+    def chart(self, name: str) -> str | None:
+        standard = Standard(self.project.standard)
+        if name == "gradings":
+            curves = [
+                NamedCurve(
+                    self._name(row), row.sample.place, row.symbol or "not classified", points, self._url(row.sample)
+                )
+                for row in self.rows
+                if (points := points_of(row.data))
+            ]
+            return overlaid_gradings(curves, standard, envelope(self.requirements))
+        if name == "plasticity":
+            soils = [soil for row in self.rows for soil in _limits(row, self._name(row), self._url(row.sample))]
+            return plasticity_chart(soils, standard, large=True)
+        if name == "plan":
+            located = self.project.boreholes.exclude(easting_m=None).exclude(northing_m=None).order_by("name")
+            return site_plan(
+                [Spot(float(b.easting_m or 0), float(b.northing_m or 0), b.name, self._url(b)) for b in located]
+            )
+        spots = [
+            density_spot(
+                row.sample, row.data["reported"], (on := row.data.get("density_tested_on")) and date.fromisoformat(on)
+            )
+            for row in self.rows
+        ]
+        return control_chart(spots, self.requirements, by_date=name == "compaction-by-date", links=self.links)
+
+    def log(self, borehole: Borehole) -> str | None:
+        keys = ("water_content_pct", "liquid_limit_pct", "plastic_limit_pct", "dry_density_g_cm3", "fines_pct")
+        levels = [
+            Level(
+                float(sample.depth_top_m),
+                None if sample.depth_base_m is None else float(sample.depth_base_m),
+                self._name(row),
+                row.symbol,
+                self._url(sample),
+                *map(row.printed, keys),
+            )
+            for row in self.rows
+            if (sample := row.sample).borehole_id == borehole.pk and sample.depth_top_m is not None
+        ]
+        return borehole_log(
+            borehole.name, levels, None if borehole.water_table_m is None else float(borehole.water_table_m)
+        )
+
+
+def outliers(project: Project, symbols: Iterable[str]) -> dict[Any, dict[str, str]]:
+    """By sample and result: why it stands far from the project's other samples of the same class."""
+    if not (wanted := set(symbols) - {""}):
+        return {}
+    # Filtering on the class here would tempt the database to start from that index, and read the whole laboratory.
+    found = SampleSummary.objects.filter(sample__project=project).values_list("sample", "symbol", *NOTABLE)
+    summaries = [summary for summary in found[:MOST_COMPARED] if summary[1] in wanted]
+    notes: dict[Any, dict[str, str]] = {}
+    for symbol in wanted:
+        for column, key in enumerate(NOTABLE, start=2):
+            values = {one[0]: one[column] for one in summaries if one[1] == symbol and one[column] is not None}
+            if usual := usual_range(key, list(values.values())):
+                output, middle = sample_outputs()[key], sum(usual) / 2
+                typical = f"{output.text(middle, Standard(project.standard))} {output.unit}".strip()
+                note = f"{output.label} is far from this project's other {symbol} samples, whose median is {typical}."
+                for sample_id in (pk for pk, value in values.items() if not usual[0] <= value <= usual[1]):
+                    notes.setdefault(sample_id, {})[key] = note
+    return notes

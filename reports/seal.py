@@ -1,0 +1,100 @@
+"""The digital seal on a certificate."""
+
+import io
+from datetime import timedelta
+from functools import lru_cache
+
+from asn1crypto import keys, pem
+from asn1crypto import x509 as asn1_x509
+from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import fields, signers
+from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+from accounts import audit, records
+from accounts.audit import audited
+from accounts.models import Laboratory, Role, User
+from reports.models import SealKey
+
+PrivateKey = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey
+
+
+def current_key(laboratory: Laboratory) -> SealKey:
+    return SealKey.objects.order_by("-pk").first() or make_key(laboratory, by=None)
+
+
+@audited()
+def make_key(laboratory: Laboratory, *, by: User | None) -> SealKey:
+    """A self-signed key: it shows any later change to a PDF, but no PDF reader trusts it by itself."""
+    records.require_role(by, Role.MANAGER)
+    key = ec.generate_private_key(ec.SECP256R1())
+    common_name = laboratory.name.encode()[:64].decode(errors="ignore")
+    name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, common_name)])
+    signs_only = x509.KeyUsage(True, True, False, False, False, False, False, False, False)
+    now = timezone.now()
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=365))
+        .not_valid_after(now + timedelta(days=25 * 365))
+        .add_extension(signs_only, critical=True)
+        .sign(key, hashes.SHA256())
+    )
+    return _store(key, [certificate], by)
+
+
+@audited()
+def install_key(content: bytes, password: str, *, by: User) -> SealKey:
+    """The laboratory's own key, from a PKCS#12 file. The file's password is not kept."""
+    records.require_role(by, Role.MANAGER)
+    try:
+        key, certificate, others = pkcs12.load_key_and_certificates(content, password.encode() or None)
+    except (ValueError, UnsupportedAlgorithm):
+        raise ValidationError("This is not a PKCS#12 file, or the password is wrong.") from None
+    if certificate is None or not isinstance(key, PrivateKey):
+        raise ValidationError("The file must hold an RSA or elliptic-curve key with its certificate.")
+    if not certificate.not_valid_before_utc <= timezone.now() < certificate.not_valid_after_utc:
+        raise ValidationError("The certificate in this file has expired, or is not yet valid.")
+    return _store(key, [certificate, *others], by)
+
+
+def _store(key: PrivateKey, chain: list[x509.Certificate], by: User | None) -> SealKey:
+    names = chain[0].subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
+    stored = SealKey.objects.create(
+        name=str(names[0].value if names else chain[0].subject.rfc4514_string())[:300],
+        private_key=key.private_bytes(
+            serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+        ),
+        chain_pem="".join(certificate.public_bytes(serialization.Encoding.PEM).decode() for certificate in chain),
+        is_self_signed=chain[0].issuer == chain[0].subject,
+        expires_at=chain[0].not_valid_after_utc,
+        fingerprint=chain[0].fingerprint(hashes.SHA256()).hex(),
+    )
+    audit.record("created", stored, by=by, changes=[("Fingerprint", None, stored.fingerprint)])
+    return stored
+
+
+@lru_cache(maxsize=2)
+def _signer(private_key: bytes, chain_pem: str) -> signers.SimpleSigner:
+    chain = [asn1_x509.Certificate.load(der) for _, _, der in pem.unarmor(chain_pem.encode(), multiple=True)]
+    return signers.SimpleSigner(
+        chain[0], keys.PrivateKeyInfo.load(private_key), SimpleCertificateStore.from_certs(chain)
+    )
+
+
+def seal(pdf: bytes, key: SealKey, reason: str) -> bytes:
+    if key.expires_at <= timezone.now():
+        raise ValidationError("The laboratory's seal has expired. The manager can renew it under Settings, Seal.")
+    details = signers.PdfSignatureMetadata(
+        field_name="Seal", reason=reason, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
+    )
+    signer = signers.PdfSigner(details, _signer(bytes(key.private_key), key.chain_pem))
+    # Saying how much room the signature needs saves a trial signing. It is written in hexadecimal.
+    room = 2 * (len(key.chain_pem) + 2048)
+    sealed = signer.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), bytes_reserved=room, in_place=True)
+    return bytes(sealed.getvalue())

@@ -1,0 +1,8 @@
+#let accent = rgb("#0b5d7a")
+#let faint = rgb("#55626c")
+#let hair = 0.4pt + rgb("#c3cbd1")
+#let tint = rgb("#eef2f4")
+#let fonts = ("IBM Plex Sans", "Noto Sans Devanagari", "Noto Sans Tamil", "Noto Sans Telugu")
+#let picture(svg, ..size) = image(bytes(svg), format: "svg", ..size)
+#let bold(body) = text(weight: 600, body)
+#let quiet(body) = text(fill: faint, body)

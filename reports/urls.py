@@ -1,0 +1,38 @@
+from django.urls import path
+
+from reports.views import certificates, check, issuing, management, project, review, sample, search
+
+urlpatterns = [
+    path("", management.home, name="home"),
+    path("dashboard/", management.dashboard, name="dashboard"),
+    path("settings/seal/", management.seal_settings, name="seal"),
+    path("validation.pdf", management.validation_report, name="validation"),
+    path("audit/verify/", management.verify, name="verify"),
+    path("search/", search.search, name="search"),
+    path("s/<slug:number>", search.scanned, name="scanned"),
+    path("review/", review.queue, name="review"),
+    path("review/batch/", review.batch, name="batch"),
+    path("samples/<uuid:pk>/", sample.report, name="sample"),
+    path("samples/<uuid:pk>/history/", sample.history, name="history"),
+    path("samples/<uuid:pk>/charts/<slug:name>.<slug:extension>", sample.chart, name="sample_chart"),
+    path("samples/<uuid:pk>/label.pdf", project.label, name="label"),
+    path("samples/<uuid:pk>/issue/", issuing.issue_sample, name="issue_sample"),
+    path("projects/<uuid:pk>/", project.table, name="project"),
+    path("projects/<uuid:pk>/charts/", project.charts, name="project_charts"),
+    path("projects/<uuid:pk>/charts/<slug:name>.<slug:extension>", project.chart, name="project_chart"),
+    path("projects/<uuid:pk>/boreholes/", project.boreholes, name="boreholes"),
+    path("projects/<uuid:pk>/labels/", project.labels, name="labels"),
+    path("projects/<uuid:pk>/report/", issuing.issue_project, name="issue_project"),
+    path("projects/<uuid:pk>/field-density/", issuing.issue_field_density, name="issue_field_density"),
+    path("projects/<uuid:pk>/certificates.zip", certificates.project_zip, name="project_zip"),
+    path("boreholes/<uuid:pk>/", project.borehole, name="borehole"),
+    path("boreholes/<uuid:pk>/log.<slug:extension>", project.borehole, name="borehole_log"),
+    path("certificates/", certificates.certificates, name="certificates"),
+    path("certificates/<uuid:pk>/", certificates.certificate, name="certificate"),
+    path("certificates/<uuid:pk>/pdf/", certificates.pdf, name="certificate_pdf"),
+    path("certificates/<uuid:pk>/amend/", issuing.amend, name="amend"),
+    path("certificates/<uuid:pk>/withdraw/", issuing.withdraw, name="withdraw"),
+    path("portal/", certificates.portal_projects, name="portal"),
+    path("portal/<uuid:pk>/", certificates.portal_project, name="portal_project"),
+    path("c/<slug:key>", check.check, name="check"),
+]

@@ -1,0 +1,1 @@
+"""Pages for engineers, managers, clients and the public."""

@@ -1,0 +1,201 @@
+"""A project at a glance: its table, charts and boreholes."""
+
+import re
+from uuid import UUID
+
+from django.contrib import messages
+from django.db.models import Count, F, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, staff
+from accounts.pages import UUID_PATTERN, chosen, download, paged, public_address
+from reports import overview, typeset
+from reports.overview import SITE_CHARTS, Site
+from reports.views.charts import chart_file
+from samples.models import Borehole, Project, Sample
+from samples.views import get_project, get_sample
+from soilcalc.conformity import judge, verdict
+from soilcalc.numbers import parse_number
+from soilcalc.standards import Standard
+from tests_app.models import Progress, SampleSummary
+
+COLUMNS = {
+    "gravel_pct": "Gravel (%)",
+    "sand_pct": "Sand (%)",
+    "fines_pct": "Fines (%)",
+    "water_content_pct": "w (%)",
+    "liquid_limit_pct": "wL (%)",
+    "plastic_limit_pct": "wP (%)",
+    "plasticity_index": "Ip",
+    "specific_gravity": "G",
+    "bulk_density_g_cm3": "Bulk (g/cm³)",
+    "dry_density_g_cm3": "Dry (g/cm³)",
+    "compaction_pct": "Comp. (%)",
+}
+SORTS = {
+    "number": ("number",),
+    "borehole": ("borehole__name", "depth_top_m"),
+    "depth": ("depth_top_m",),
+    "reference": ("client_reference",),
+    "class": ("summary__symbol",),
+    "progress": ("summary__progress",),
+    **{key: (f"summary__{key}",) for key in COLUMNS},
+}
+RANGES = {"depth": "Depth (m)"} | COLUMNS
+
+
+def _borehole(request: Request, project: Project) -> Borehole | None:
+    wanted = request.GET.get("borehole", "")
+    return project.boreholes.filter(pk=wanted).first() if re.fullmatch(UUID_PATTERN, wanted) else None
+
+
+def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
+    samples, wanted = project.samples.select_related("borehole", "summary"), request.GET
+    if borehole := _borehole(request, project):
+        samples = samples.filter(borehole=borehole)
+    if symbol := wanted.get("class"):
+        samples = samples.filter(summary__symbol=symbol)
+    if progress := wanted.get("progress"):
+        samples = samples.filter(
+            Q(summary__progress=progress) | Q(**{"summary": None} if progress == "registered" else {})
+        )
+    if text := wanted.get("q", "").strip():
+        samples = samples.filter(
+            Q(number__icontains=text) | Q(client_reference__icontains=text) | Q(description__icontains=text)
+        )
+    if (key := wanted.get("range", "")) in RANGES:
+        for name, lookup in (("least", "gte"), ("most", "lte")):
+            try:
+                if wanted.get(name, "").strip():
+                    samples = samples.filter(**{f"{SORTS[key][0]}__{lookup}": parse_number(wanted[name])})
+            except ValueError as error:
+                messages.error(request, f"{error} That bound is not applied.")
+    sort = wanted.get("sort", "")
+    fields = map(F, SORTS.get(sort.removeprefix("-"), ()))
+    return samples.order_by(*((f.desc if sort.startswith("-") else f.asc)(nulls_last=True) for f in fields), "number")
+
+
+def _filters(project: Project) -> dict[str, object]:
+    symbols = project.samples.values_list("summary__symbol", flat=True).distinct()
+    return {
+        "project": project,
+        "boreholes": sorted(project.boreholes.only("name", "project"), key=lambda one: overview.natural(one.name)),
+        "symbols": sorted(filter(None, symbols)),
+    }
+
+
+@staff
+def table(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    page, requirements = paged(request, _filtered(request, project), 100), project.requirements()
+    summaries = [SampleSummary.of(sample) for sample in page.rows]
+    far = overview.outliers(project, (summary.symbol for summary in summaries))
+    shown = [key for key in COLUMNS if any(key in summary.data.get("reported", ()) for summary in summaries)]
+    rows = [
+        {
+            "sample": sample,
+            "summary": summary,
+            "cells": [
+                (summary.data.get("reported", {}).get(key, ""), far.get(sample.pk, {}).get(key)) for key in shown
+            ],
+            "passes": verdict(judge(requirements, summary.data, Standard(project.standard))),
+        }
+        for sample, summary in zip(page.rows, summaries, strict=True)
+    ]
+    heads = [("number", "Sample", 0), ("borehole", "Location", 0), ("depth", "Depth (m)", 1), ("reference", "Ref.", 0)]
+    heads += [*((key, COLUMNS[key], 1) for key in shown), ("class", "Class", 0), ("progress", "Status", 0)]
+    context = {
+        "page": page,
+        "rows": rows,
+        "heads": heads,
+        "has_limits": bool(requirements),
+        "stages": Progress.choices,
+        "ranges": RANGES.items(),
+    }
+    return render(request, "reports/project.html", context | _filters(project))
+
+
+def _site(request: Request, project: Project) -> Site:
+    return Site.as_it_stands(project, _borehole(request, project), request.GET.get("class", ""))
+
+
+@staff
+def charts(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    site = _site(request, project)
+    titles = {name: title for name, title in SITE_CHARTS.items() if name != "plan"}
+    drawn = [(name, title, site.chart(name)) for name, title in titles.items()]
+    if (by_date := site.chart("compaction-by-date")) != drawn[-1][2]:
+        drawn.append(("compaction-by-date", "Field compaction by date", by_date))
+    context = {
+        "charts": [chart for chart in drawn if chart[2]],
+        "has_imported": any(row.data["theirs"] for row in site.rows),
+        "is_cut": len(site.rows) >= overview.MOST_COMPARED,
+    }
+    return render(request, "reports/project_charts.html", context | _filters(project))
+
+
+@staff
+def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse:
+    project = get_project(request, pk)
+    site = _site(request, project)
+    site.links = False
+    svg = site.chart(name) if name in (*SITE_CHARTS, "compaction-by-date") else None
+    return chart_file(svg, f"{project.code} {name}", extension)
+
+
+@staff
+def boreholes(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    listed = sorted(
+        project.boreholes.annotate(sample_count=Count("samples")), key=lambda one: overview.natural(one.name)
+    )
+    context = {"project": project, "boreholes": listed, "plan": Site(project, [], []).chart("plan")}
+    return render(request, "reports/boreholes.html", context)
+
+
+@staff
+def borehole(request: Request, pk: UUID, extension: str = "") -> HttpResponse:
+    found = get_object_or_404(Borehole.objects.visible_to(request.user).select_related("project"), pk=pk)
+    site = Site.as_it_stands(found.project, found)
+    site.links = not extension
+    if extension:
+        return chart_file(site.log(found), f"{found.project.code} {found.name} log", extension)
+    samples = found.samples.select_related("summary").order_by("depth_top_m", "number")
+    context = {"borehole": found, "log": site.log(found), "page": paged(request, samples, 100)}
+    return render(request, "reports/borehole.html", context)
+
+
+def _labels(request: Request, samples: list[Sample], name: str) -> HttpResponse:
+    site = public_address(request)
+    labels = [
+        {
+            "number": sample.number,
+            "qr": typeset.qr_code(f"{site}/s/{sample.number}"),
+            "lines": [
+                sample.project.code,
+                sample.place,
+                *[f"Ref. {sample.client_reference}"] * bool(sample.client_reference),
+            ],
+        }
+        for sample in samples
+    ]
+    return download(typeset.labels_pdf(labels), f"{name} labels.pdf", "application/pdf", inline=True)
+
+
+@staff
+@require_POST
+def labels(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    if samples := chosen(request, "samples", project.samples.select_related("borehole").order_by("number")):
+        return _labels(request, samples, project.code)
+    messages.error(request, "Tick at least one sample.")
+    return redirect(project)
+
+
+@staff
+def label(request: Request, pk: UUID) -> HttpResponse:
+    sample = get_sample(request, pk)
+    return _labels(request, [sample], sample.number)

@@ -1,0 +1,1 @@
+"""Projects, their boreholes, and the samples taken from them."""

@@ -1,0 +1,120 @@
+"""Forms for projects, boreholes and samples."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from accounts.fields import NumberField, RecordForm
+from accounts.images import PictureField
+from samples.choices import SAMPLE_TYPES
+from samples.dates import parse_date
+from samples.models import Borehole, Limit, Project, Sample
+
+REGISTER_FIELDS = [
+    *("client_reference", "depth_top_m", "depth_base_m", "sample_type", "sampled_on", "received_on", "condition"),
+    "description",
+]
+DESCRIPTION_FIELDS = ["colour", "odour", "disturbance", "organic", "origin", "parent_rock", "structure", "grain_shape"]
+
+
+class ProjectForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Project
+        fields = ["code", "name", "client", "site", "standard", "specification"]
+
+
+class ChainageField(NumberField):
+    def to_python(self, value: Any) -> Any:
+        kilometres, plus, rest = str(value or "").strip().partition("+")
+        if plus and kilometres.strip().isdecimal() and len(kilometres) < 7 and rest.strip():
+            return 1000 * int(kilometres) + super().to_python(rest)
+        return super().to_python(value)
+
+
+class BoreholeForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Borehole
+        fields = ["name", "kind", "easting_m", "northing_m", "chainage_m", "ground_level_m", "water_table_m"]
+        field_classes = {"chainage_m": ChainageField}
+
+
+class LimitForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Limit
+        fields = ["quantity", "size_mm", "least", "most"]
+
+
+class SampleForm(RecordForm):
+    reason = forms.CharField(label="Reason for the change", required=False, max_length=1000)
+
+    class Meta(RecordForm.Meta):
+        model = Sample
+        fields = ["borehole", *REGISTER_FIELDS, *DESCRIPTION_FIELDS]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["borehole"].queryset = self.instance.project.boreholes.order_by("name")  # type: ignore[attr-defined]
+        types = {"": "---------", **SAMPLE_TYPES}
+        types.setdefault(self.instance.sample_type, self.instance.sample_type)
+        self.fields["sample_type"].widget = forms.Select(choices=list(types.items()))
+
+
+class TypedDateField(forms.Field):
+    """A text cell, since a browser's date picker takes no pasted block."""
+
+    day_first = True
+
+    def to_python(self, value: Any) -> date | None:
+        try:
+            return parse_date(value, self.day_first) if value and str(value).strip() else None
+        except ValueError as error:
+            raise ValidationError(str(error)) from None
+
+
+class SampleRowForm(RecordForm):
+    """One row of the register's grid."""
+
+    version = None  # type: ignore[assignment]
+    borehole_name = forms.CharField(
+        label="Borehole", max_length=60, widget=forms.TextInput(attrs={"list": "boreholes"})
+    )
+    sample_type = forms.CharField(
+        label="Type", max_length=30, required=False, widget=forms.TextInput(attrs={"list": "types"})
+    )
+    sampled_on = TypedDateField(label="Sampled", required=False)
+    received_on = TypedDateField(label="Received", required=False)
+    field_order = ["borehole_name"]
+
+    class Meta(RecordForm.Meta):
+        model = Sample
+        fields = [*REGISTER_FIELDS, *DESCRIPTION_FIELDS]
+        widgets = {"description": forms.TextInput}
+        labels = {"depth_top_m": "Top (m)", "depth_base_m": "Base (m)", "client_reference": "Client's ref."}
+
+    def __init__(self, *args: Any, day_first: bool, **kwargs: Any) -> None:
+        super().__init__(*args, empty_permitted=True, use_required_attribute=False, **kwargs)
+        for field in self.fields.values():
+            field.widget.attrs |= {"aria-label": field.label, "autocomplete": "off", "data-cell": True}
+            if isinstance(field, TypedDateField):
+                field.day_first = day_first
+
+    def add_prefix(self, field_name: str) -> str:
+        return f"{self.prefix}.{field_name}"
+
+    def has_changed(self) -> bool:
+        return any(self.data.get(self.add_prefix(name), "").strip() for name in self.fields)
+
+    def clean_sample_type(self) -> str:
+        return type_code(self.cleaned_data["sample_type"])
+
+
+def type_code(text: str) -> str:
+    """The code of a sample type that was typed by name."""
+    return next((code for code, name in SAMPLE_TYPES.items() if name.casefold() == text.casefold()), text)
+
+
+class PhotographForm(forms.Form):
+    image = PictureField("Photograph", longest_side=1600, required=True)
+    caption = forms.CharField(max_length=200, required=False)

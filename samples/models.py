@@ -1,0 +1,245 @@
+"""Projects, boreholes and samples."""
+
+import re
+from decimal import Decimal
+from typing import Any, Self
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import connection, models
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from accounts.models import Client, Image, Record, User
+from accounts.models.base import KeptQuerySet, M
+from accounts.models.laboratory import STANDARD_CHOICES
+from accounts.templatetags.pages import metres
+from samples import choices
+from soilcalc.conformity import PASSING, Requirement, specifiable
+
+
+class Scoped(KeptQuerySet[M]):
+    def visible_to(self, user: User) -> Self:
+        """All for staff, their own company's for a client, and nothing for anyone else."""
+        if user.is_lab_staff:
+            return self.all()
+        if user.is_active and user.client_id:
+            return self.filter(**{self.model.CLIENT_PATH: user.client_id})  # type: ignore[attr-defined]
+        return self.none()
+
+    def starting(self, field: str, text: str) -> Self:
+        """A prefix search that an index can answer on either database."""
+        if connection.vendor == "postgresql":
+            return self.filter(**{f"{field}__startswith": text})
+        return self.filter(**{f"{field}__gte": text, f"{field}__lt": text + "\U0010ffff"})
+
+
+def _metres(label: str, *, signed: bool = False, help_text: str = "") -> "models.DecimalField[Any, Decimal | None]":
+    validators = [] if signed else [MinValueValidator(Decimal(0), "Cannot be negative.")]
+    return models.DecimalField(
+        f"{label} (m)",
+        max_digits=12,
+        decimal_places=3,
+        null=True,
+        blank=True,
+        validators=validators,
+        help_text=help_text,
+    )
+
+
+class Project(Record):
+    CLIENT_PATH = "client"
+
+    code = models.CharField(max_length=40, help_text="Short and unique, such as NH48-PKG2.")
+    name = models.CharField(max_length=200)
+    client = models.ForeignKey(Client, models.PROTECT, null=True, blank=True, related_name="projects")
+    site = models.CharField(max_length=300, blank=True)
+    standard = models.CharField(max_length=4, choices=STANDARD_CHOICES, default="IS")
+    specification = models.CharField(
+        max_length=200, blank=True, help_text="The document that the project's limits come from, if it has any."
+    )
+    ags_id = models.TextField(blank=True, editable=False)  # the client's PROJ_ID, to be returned as sent
+
+    objects = Scoped["Project"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["-created_at"], name="project_newest")]
+        constraints = [
+            models.UniqueConstraint(
+                Lower("code"), name="project_code", violation_error_message="Another project has this code."
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def get_absolute_url(self) -> str:
+        return reverse("project", args=[self.pk])
+
+    @property
+    def crumbs(self) -> list[tuple[object, str]]:
+        return [("Projects", reverse("projects")), (self.code, self.get_absolute_url())]
+
+    def requirements(self) -> list[Requirement]:
+        return [limit.requirement for limit in self.limits.filter(is_active=True).order_by("quantity", "-size_mm")]
+
+
+class Limit(Record):
+    """One line of a project's specification."""
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="limits")
+    quantity = models.CharField("result", max_length=40, choices=specifiable)
+    size_mm = models.DecimalField(
+        "sieve (mm)", max_digits=8, decimal_places=4, null=True, blank=True, help_text="For a percentage passing only."
+    )
+    least = models.DecimalField("at least", max_digits=12, decimal_places=4, null=True, blank=True)
+    most = models.DecimalField("at most", max_digits=12, decimal_places=4, null=True, blank=True)
+    is_active = models.BooleanField("in force", default=True)
+
+    def __str__(self) -> str:
+        return f"{self.project}: {self.requirement.label} {self.requirement.wording}"
+
+    def clean(self) -> None:
+        if self.least is None and self.most is None:
+            raise ValidationError({"least": "Give a lower limit, an upper limit, or both."})
+        if self.least is not None and self.most is not None and self.least > self.most:
+            raise ValidationError({"most": "This is less than the lower limit."})
+        if (self.quantity == PASSING) != (self.size_mm is not None) or (self.size_mm is not None and self.size_mm <= 0):
+            raise ValidationError({"size_mm": "A percentage passing needs its sieve, and other results need none."})
+
+    @property
+    def requirement(self) -> Requirement:
+        return Requirement(self.quantity, self.least, self.most, self.size_mm)
+
+
+class Borehole(Record):
+    """Wherever samples come from: also a trial pit, a road chainage or a stockpile."""
+
+    CLIENT_PATH = "project__client"
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="boreholes")
+    name = models.CharField(max_length=60)
+    kind = models.CharField(max_length=20, choices=choices.BOREHOLE_KINDS, default="borehole")
+    easting_m = _metres("easting", signed=True)
+    northing_m = _metres("northing", signed=True)
+    chainage_m = _metres("chainage", help_text="12+350 is 12350.")
+    ground_level_m = _metres("ground level", signed=True)
+    water_table_m = _metres("depth to water table")
+    search_name = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
+
+    objects = Scoped["Borehole"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["project", "name"],
+                name="borehole_name",
+                violation_error_message="This project already has a borehole of this name.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("borehole", args=[self.pk])
+
+    def clean(self) -> None:
+        self.search_name = search_key(self.name)
+
+
+class Sample(Record):
+    CLIENT_PATH = "project__client"
+
+    number = models.CharField("laboratory number", max_length=20, unique=True, editable=False)
+    project = models.ForeignKey(Project, models.PROTECT, related_name="samples", editable=False, db_index=False)
+    borehole = models.ForeignKey(Borehole, models.PROTECT, related_name="samples")
+    client_reference = models.CharField("client's reference", max_length=60, blank=True)
+    depth_top_m = _metres("top depth")
+    depth_base_m = _metres("base depth")
+    sample_type = models.CharField("type", max_length=30, blank=True)
+    sampled_on = models.DateField("date sampled", null=True, blank=True)
+    received_on = models.DateField("date received", null=True, blank=True)
+    condition = models.CharField("condition on receipt", max_length=200, blank=True)
+    description = models.TextField(max_length=2000, blank=True)
+    colour = models.CharField(max_length=60, blank=True)
+    odour = models.CharField(max_length=60, blank=True)
+    origin = models.CharField(max_length=20, choices=choices.ORIGINS, blank=True)
+    parent_rock = models.CharField(max_length=20, choices=choices.PARENT_ROCKS, blank=True)
+    structure = models.CharField(max_length=20, choices=choices.STRUCTURES, blank=True)
+    grain_shape = models.CharField(max_length=20, choices=choices.GRAIN_SHAPES, blank=True)
+    organic = models.CharField("organic by eye", max_length=20, choices=choices.ORGANIC, blank=True)
+    disturbance = models.CharField(max_length=20, choices=choices.DISTURBANCES, blank=True)
+    ags_id = models.CharField("AGS sample ID", max_length=200, blank=True, editable=False)
+    ags_top = models.CharField("AGS top depth", max_length=30, blank=True, editable=False)  # as the client wrote it
+    search_reference = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
+
+    objects = Scoped["Sample"].as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["project", "number"], name="sample_by_project")]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("sample", args=[self.pk])
+
+    def clean(self) -> None:
+        self.search_reference = search_key(self.client_reference)
+        top, base = self.depth_top_m, self.depth_base_m
+        if isinstance(top, Decimal) and isinstance(base, Decimal) and base < top:
+            raise ValidationError({"depth_base_m": "The base cannot be above the top."})
+        if self.sampled_on and self.received_on and self.received_on < self.sampled_on:
+            raise ValidationError({"received_on": "A sample cannot be received before it is taken."})
+
+    @property
+    def history_sample_id(self) -> UUID:
+        return self.pk
+
+    @property
+    def crumbs(self) -> list[tuple[object, str]]:
+        return [*self.project.crumbs, (self.number, self.get_absolute_url())]
+
+    @property
+    def depth(self) -> str:
+        return "–".join(metres(depth) for depth in (self.depth_top_m, self.depth_base_m) if depth is not None)
+
+    @property
+    def place(self) -> str:
+        return f"{self.borehole.name}, {self.depth} m" if self.depth else self.borehole.name
+
+    @property
+    def type_name(self) -> str:
+        return choices.SAMPLE_TYPES.get(self.sample_type, self.sample_type)
+
+    @property
+    def full_description(self) -> str:
+        """What was written, followed by the words that were chosen."""
+        words = [
+            *(self.colour, self.odour and f"{self.odour} odour", self.disturbance, self.organic, self.origin),
+            self.parent_rock and f"from {self.parent_rock} rock",
+            self.structure and f"{self.structure} structure",
+            self.grain_shape and f"{self.grain_shape} grains",
+        ]
+        line = ", ".join(filter(None, words)).replace("_", " ")
+        return ". ".join(filter(None, [self.description.rstrip(". "), line[:1].upper() + line[1:]]))
+
+
+class Photograph(Record):
+    sample = models.ForeignKey(Sample, models.PROTECT, related_name="photographs")
+    image = models.ForeignKey(Image, models.PROTECT, related_name="+")
+    caption = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return f"Photograph of {self.sample}"
+
+    @property
+    def history_sample_id(self) -> UUID:
+        return self.sample_id
+
+
+def search_key(text: str) -> str:
+    """So that `bh 1` finds `BH-1`."""
+    return re.sub(r"[\s/_.-]", "", text).casefold()[:200]

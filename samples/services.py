@@ -1,0 +1,148 @@
+"""Changes to projects, boreholes and samples."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.dispatch import Signal
+
+from accounts import records
+from accounts.audit import audited
+from accounts.models import STAFF, Counter, Image, Laboratory, Role, User
+from samples.models import Borehole, Limit, Photograph, Project, Sample
+
+# The apps above keep what they derive in step, inside the same transaction.
+standard_changed = Signal()
+sample_changed = Signal()
+
+
+@audited()
+def save_project(
+    project: Project | None, *, by: User | None, seen_version: int | None = None, **values: Any
+) -> Project:
+    records.require_role(by, *STAFF)
+    if project is None:
+        return records.create(Project, {"standard": Laboratory.current().default_standard} | values, by=by)
+    standard = records.lock(project, seen_version).standard
+    records.change(project, values, by=by, seen_version=seen_version)
+    if project.standard != standard:
+        standard_changed.send(Project, project=project, by=by)
+    return project
+
+
+@audited()
+def set_limit(project: Project, *, by: User, seen_version: int | None = None, **values: Any) -> Limit:
+    """Add a limit, in place of any on the same result."""
+    records.require_role(by, Role.ENGINEER, Role.MANAGER)
+    records.lock(project)
+    same = project.limits.filter(is_active=True, quantity=values.get("quantity"), size_mm=values.get("size_mm"))
+    return records.create_or_change(Limit, same.first(), {"project": project} | values, by=by, seen_version=None)
+
+
+@audited()
+def remove_limit(limit: Limit, *, by: User) -> None:
+    records.require_role(by, Role.ENGINEER, Role.MANAGER)
+    records.change(limit, {"is_active": False}, by=by, seen_version=None)
+
+
+@audited()
+def save_borehole(
+    borehole: Borehole | None, *, by: User | None, seen_version: int | None = None, **values: Any
+) -> Borehole:
+    records.require_role(by, *STAFF)
+    if borehole and values.get("project", borehole.project) != borehole.project:
+        raise ValidationError({"project": "A borehole stays in its project."})
+    return records.create_or_change(Borehole, borehole, values, by=by, seen_version=seen_version)
+
+
+class BoreholeFinder:
+    """Finds a project's boreholes by name, in any letter case, and creates those that are new."""
+
+    def __init__(self, project: Project, *, by: User | None) -> None:
+        self.project, self.by = records.lock(project), by
+        self.known = {borehole.name: borehole for borehole in project.boreholes.all()}
+        self.folded = {name.casefold(): borehole for name, borehole in self.known.items()}
+
+    def existing(self, name: str, *, exact: bool = False) -> Borehole | None:
+        return self.known.get(name) or (None if exact else self.folded.get(name.casefold()))
+
+    def __call__(self, name: str, *, exact: bool = False, **values: Any) -> Borehole:
+        if (borehole := self.existing(name, exact=exact)) is None:
+            borehole = save_borehole(None, by=self.by, project=self.project, name=name, **values)
+            self.known[name] = self.folded[name.casefold()] = borehole
+        return borehole
+
+
+def check_sample(sample: Sample, laboratory: Laboratory) -> None:
+    sample.full_clean(exclude=["number", "project", "borehole"], validate_unique=False, validate_constraints=False)
+    for field in ("sampled_on", "received_on"):
+        if (day := getattr(sample, field)) and day > laboratory.today():
+            raise ValidationError({field: "This date is still to come."})
+
+
+def identity(sample: Sample) -> tuple[object, ...]:
+    """What tells one sample from another in the client's eyes."""
+    return sample.borehole_id, sample.depth_top_m, sample.client_reference, sample.sample_type, sample.ags_id
+
+
+class RowErrors(ValidationError):
+    def __init__(self, by_row: dict[int, dict[str, list[str]]]) -> None:
+        super().__init__(next(iter(by_row.values())))
+        self.by_row = by_row
+
+
+@audited()
+def register_samples(project: Project, rows: Sequence[Mapping[str, Any]], *, by: User | None) -> list[Sample]:
+    """All of them or none. Each row holds a sample's values, with its `borehole`."""
+    records.require_role(by, *STAFF)
+    if not rows:
+        return []
+    records.lock(project)
+    laboratory = Laboratory.current()
+    samples = [Sample(project=project, **row) for row in rows]
+    references = {sample.client_reference for sample in samples} - {""}
+    twins = project.samples.filter(client_reference__in=references) if len(references) < 500 else project.samples.all()
+    known = {identity(sample): sample.number for sample in twins}
+    errors = {}
+    for index, sample in enumerate(samples):
+        try:
+            check_sample(sample, laboratory)
+            _check_place(sample)
+            if sample.client_reference and identity(sample) in known:
+                twin = known[identity(sample)] or "an earlier row"
+                raise ValidationError({"client_reference": f"This sample is already registered, as {twin}."})
+        except ValidationError as error:
+            errors[index] = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
+        known.setdefault(identity(sample), "")
+    if errors:
+        raise RowErrors(errors)
+    year = laboratory.today().year
+    first = Counter.take(f"sample {year}", len(samples))
+    for serial, (sample, row) in enumerate(zip(samples, rows, strict=True), start=first):
+        sample.number = f"S{year % 100:02}-{serial:05}"
+        records.record_creation(sample, row, by)
+    return Sample.objects.bulk_create(samples, batch_size=200)
+
+
+def _check_place(sample: Sample) -> None:
+    if sample.borehole.project_id != sample.project_id:
+        raise ValidationError({"borehole": "This borehole belongs to another project."})
+
+
+@audited()
+def change_sample(
+    sample: Sample, *, by: User | None, seen_version: int | None = None, reason: str = "", **values: Any
+) -> Sample:
+    records.require_role(by, *STAFF)
+    if records.change(sample, values, by=by, seen_version=seen_version, reason=reason):
+        check_sample(sample, Laboratory.current())
+        _check_place(sample)
+        sample_changed.send(Sample, sample=sample, by=by)
+    return sample
+
+
+@audited()
+def add_photograph(sample: Sample, *, by: User, image: Image, caption: str = "") -> Photograph:
+    records.require_role(by, *STAFF)
+    image.save()
+    return records.create(Photograph, {"sample": sample, "image": image, "caption": caption}, by=by)

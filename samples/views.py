@@ -1,0 +1,177 @@
+"""Pages for registering projects, boreholes and samples."""
+
+import re
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db.models import Count, OuterRef, Q, Subquery
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, senior, staff
+from accounts.audit import audited
+from accounts.pages import UUID_PATTERN, attempt, bind, form_page, paged, show_refusal, whole_number
+from samples import choices, forms, services
+from samples.models import Borehole, Limit, Photograph, Project, Sample
+from soilcalc.conformity import DECISION_RULE
+
+MOST_GRID_ROWS = 500
+
+
+def get_project(request: Request, pk: UUID) -> Project:
+    return get_object_or_404(Project.objects.visible_to(request.user).select_related("client"), pk=pk)
+
+
+def get_sample(request: Request, pk: UUID) -> Sample:
+    return get_object_or_404(
+        Sample.objects.visible_to(request.user).select_related("project__client", "borehole"), pk=pk
+    )
+
+
+@staff
+def projects(request: Request) -> HttpResponse:
+    found = Project.objects.visible_to(request.user).select_related("client").order_by("-created_at")
+    if text := request.GET.get("q", "").strip():
+        found = found.filter(Q(code__icontains=text) | Q(name__icontains=text) | Q(client__name__icontains=text))
+    if re.fullmatch(UUID_PATTERN, client := request.GET.get("client", "")):
+        found = found.filter(client=client)
+    counts = Sample.objects.filter(project=OuterRef("pk")).values("project").annotate(count=Count("*")).values("count")
+    return render(
+        request, "samples/projects.html", {"page": paged(request, found.annotate(sample_count=Subquery(counts)), 20)}
+    )
+
+
+@staff
+def project_edit(request: Request, pk: UUID | None = None) -> HttpResponse:
+    project = get_project(request, pk) if pk else None
+    initial = {} if project else {"standard": request.laboratory.default_standard}
+    return form_page(
+        request,
+        bind(forms.ProjectForm, request, instance=project, initial=initial),
+        partial(services.save_project, project, by=request.user),
+        title="Project details" if project else "New project",
+        crumbs=project.crumbs if project else [("Projects", reverse("projects"))],
+    )
+
+
+@senior
+def specification(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    return form_page(
+        request,
+        bind(forms.LimitForm, request),
+        partial(services.set_limit, project, by=request.user),
+        title="Specification",
+        template="samples/specification.html",
+        then=request.path,
+        project=project,
+        limits=project.limits.filter(is_active=True).order_by("quantity", "-size_mm"),
+        rule=DECISION_RULE,
+    )
+
+
+@senior
+@require_POST
+def limit_remove(request: Request, pk: UUID) -> HttpResponse:
+    limit = get_object_or_404(Limit, pk=pk, project__in=Project.objects.visible_to(request.user))
+    attempt(request, lambda: services.remove_limit(limit, by=request.user), "The limit is removed.")
+    return redirect("specification", limit.project_id)
+
+
+@staff
+def borehole_new(request: Request, pk: UUID) -> HttpResponse:
+    return _borehole_page(request, get_project(request, pk), None)
+
+
+@staff
+def borehole_edit(request: Request, pk: UUID) -> HttpResponse:
+    borehole = get_object_or_404(Borehole.objects.visible_to(request.user), pk=pk)
+    return _borehole_page(request, borehole.project, borehole)
+
+
+def _borehole_page(request: Request, project: Project, borehole: Borehole | None) -> HttpResponse:
+    return form_page(
+        request,
+        bind(forms.BoreholeForm, request, instance=borehole),
+        partial(services.save_borehole, borehole, by=request.user, project=project),
+        title=borehole.name if borehole else "New borehole, pit, chainage or stockpile",
+        then=reverse("boreholes", args=[project.pk]),
+        crumbs=project.crumbs,
+    )
+
+
+@staff
+def register(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    posted = [whole_number(name.split(".")[1]) for name in request.POST if name.startswith("rows.")]
+    data = request.POST if request.method == "POST" else None
+    rows = [
+        forms.SampleRowForm(data, prefix=f"rows.{index}", day_first=request.laboratory.day_first)
+        for index in range(min(max(posted, default=7) + 1, MOST_GRID_ROWS))
+    ]
+    filled = [row for row in rows if data and row.has_changed()]
+    if max(posted, default=0) >= MOST_GRID_ROWS:
+        messages.error(request, f"The grid takes {MOST_GRID_ROWS} rows. Import a longer register as a spreadsheet.")
+    elif data and not filled:
+        messages.error(request, "Fill in at least one row.")
+    elif filled and all([row.is_valid() for row in filled]):  # noqa: C419 - every row is to show its errors
+        try:
+            samples = _register(request, project, [row.cleaned_data for row in filled])
+        except services.RowErrors as errors:
+            for index, by_field in errors.by_row.items():
+                show_refusal(filled[index], ValidationError(by_field))
+        else:
+            numbers = " to ".join(dict.fromkeys((samples[0].number, samples[-1].number)))
+            messages.success(request, f"Registered {numbers}. Now order the tests.")
+            return redirect(
+                f"{reverse('order', args=[pk])}?first={samples[0].number}&last={samples[-1].number}&registered=1"
+            )
+    context = {
+        "project": project,
+        "rows": rows,
+        "boreholes": project.boreholes.order_by("name"),
+        "types": choices.SAMPLE_TYPES.values(),
+        "kinds": choices.BOREHOLE_KINDS,
+        "described": forms.DESCRIPTION_FIELDS,
+        "has_errors": any(row.errors for row in filled),
+    }
+    return render(request, "samples/register.html", context)
+
+
+@audited()
+def _register(request: Request, project: Project, rows: list[dict[str, Any]]) -> list[Sample]:
+    kind = request.POST.get("kind") if request.POST.get("kind") in dict(choices.BOREHOLE_KINDS) else "borehole"
+    find = services.BoreholeFinder(project, by=request.user)
+    samples = []
+    for row in rows:
+        values = row | {"received_on": row["received_on"] or request.laboratory.today()}
+        values["borehole"] = find(values.pop("borehole_name"), kind=kind)
+        samples.append(values)
+    return services.register_samples(project, samples, by=request.user)
+
+
+@staff
+def sample_edit(request: Request, pk: UUID) -> HttpResponse:
+    sample = get_sample(request, pk)
+    form = bind(forms.SampleForm, request, instance=sample)
+    save = partial(services.change_sample, sample, by=request.user)
+    return form_page(request, form, save, title="Sample details", crumbs=sample.crumbs, wide=True)
+
+
+@staff
+def photograph_new(request: Request, pk: UUID) -> HttpResponse:
+    sample = get_sample(request, pk)
+    save = partial(services.add_photograph, sample, by=request.user)
+    form = bind(forms.PhotographForm, request)
+    return form_page(request, form, save, title="Add a photograph", then=sample, crumbs=sample.crumbs, button="Add")
+
+
+@staff
+def photograph(request: Request, pk: UUID) -> HttpResponse:
+    image = get_object_or_404(Photograph, pk=pk, sample__in=Sample.objects.visible_to(request.user)).image
+    return HttpResponse(image.content, content_type=image.content_type)

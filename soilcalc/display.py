@@ -1,0 +1,90 @@
+"""Results and readings laid out as rows of text, the same for screen and paper."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from soilcalc.errors import Json, join_path
+from soilcalc.layout import Node, Nodes, layout, rows_of
+from soilcalc.method import Method, Output
+from soilcalc.readings import is_blank
+from soilcalc.typed import used_rows
+
+UNDETERMINED = "Not determined"
+
+
+def result_rows(outputs: Iterable[Output], reported: Json) -> list[Json]:
+    """`label`, `text`, `unit` and `note` of each result."""
+    rows = []
+    for output in outputs:
+        text = reported.get(output.key)
+        if text is None and (output.optional or output.key not in reported):
+            continue
+        is_number = output.rounding is not None and text not in (None, "NP")
+        rows.append(
+            {
+                "key": output.key,
+                "label": output.label,
+                "text": text or UNDETERMINED,
+                "unit": output.unit if is_number else "",
+                "note": reported.get(f"{output.key}_band", ""),
+                "is_number": is_number,
+            }
+        )
+    return rows
+
+
+def headline(method: Method[Any], reported: Json) -> str:
+    """A test's main results in one line."""
+    keys = ("gravel_pct", "sand_pct", "fines_pct") if "sieve_points" in method.gives else (method.outputs[0].key,)
+    rows = result_rows((output for output in method.outputs if output.key in keys), reported)
+    return ", ".join(f"{row['label']} {row['text']} {row['unit']}".strip() for row in rows)
+
+
+def heading(output: Output) -> str:
+    return f"{output.label} ({output.unit})" if output.unit else output.label
+
+
+def points_table(reported: Json) -> Json:
+    rows = [[plain_size(point["size_mm"]), point["passing_pct"]] for point in reported["points"]]
+    return {"title": "Curve", "head": ["Size (mm)", "Passing (%)"], "rows": rows}
+
+
+def plain_size(size: str) -> str:
+    return size.rstrip("0").rstrip(".") if "." in size else size
+
+
+def reading_tables(
+    method: Method[Any], typed: Json, cells: Mapping[str, str]
+) -> tuple[list[tuple[str, str]], list[Json]]:
+    """The single readings as (label, text), and each table's `title`, `head` and `rows` without its empty columns."""
+    nodes = layout(method.readings)
+    used = set(used_rows(nodes, typed)[1].values())
+    facts: list[tuple[str, str]] = []
+    tables: list[Json] = []
+
+    def gather(nodes: Nodes, holder: Any) -> None:
+        for node in nodes:
+            value = node.value_in(holder)
+            if node.kind == "group":
+                gather(node.children, value)
+            elif node.kind == "table":
+                add_table(node, value, node.name, node.label)
+            elif not is_blank(value):
+                facts.append((node.label, f"{node.show(value)} {node.unit}".strip()))
+
+    def add_table(node: Node, value: Any, path: str, title: str) -> None:
+        rows = {join_path(path, i): row for i, row in enumerate(rows_of(value)) if join_path(path, i) in used}
+        columns = [(n.heading, [n.show(n.value_in(row)) for row in rows.values()]) for n in node.children if n.is_cell]
+        columns += [
+            (heading(output), [cells.get(join_path(row, output.key), "") for row in rows])
+            for output in method.columns.get(node.name, ())
+        ]
+        if filled := [(head, texts) for head, texts in columns if any(texts)]:
+            lines = [list(line) for line in zip(*(texts for _, texts in filled), strict=True)]
+            tables.append({"title": title, "head": [head for head, _ in filled], "rows": lines})
+        for number, (row_path, row) in enumerate(rows.items(), start=1):
+            for inner in (child for child in node.children if child.kind == "table"):
+                add_table(inner, inner.value_in(row), join_path(row_path, inner.name), f"{node.hints.row} {number}")
+
+    gather(nodes, typed)
+    return facts, tables

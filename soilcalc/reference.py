@@ -1,0 +1,87 @@
+"""The reference for every method, from its definition. `python -m soilcalc.reference` writes docs/methods.md."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from soilcalc.errors import join_path
+from soilcalc.layout import Node, Nodes, layout
+from soilcalc.method import Method
+from soilcalc.readings import Readings
+from soilcalc.registry import all_methods
+from soilcalc.settings import Settings
+
+BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+OPENING = """# Methods
+
+<!-- Written by `python -m soilcalc.reference`. Change a method's own file, not this one. -->
+
+Each method's formula, readings, results and checks, as the code defines them. [Calculating](calculating.md) has the
+rules that they share. The standards' own texts were not at hand: formulas agree with teaching material and worked
+examples, and **Confirm** marks what a laboratory should check against its own copy of the standard.
+"""
+
+
+def _allowed(node: Node) -> str:
+    if node.kind == "choice":
+        return ", ".join(code for code, _ in node.hints.choices)
+    if node.kind != "number" or node.quantity is None:
+        return {"tick": "true or false"}.get(node.kind, "text")
+    bounds = [f"{BOUNDS[name]} {bound:g}" for name, bound in node.quantity.bounds().items()]
+    hints = ((">", node.hints.above), ("≥", node.hints.at_least), ("≤", node.hints.at_most))
+    return (
+        ", ".join(["whole"] * node.quantity.whole + bounds + [f"{sign} {name}" for sign, name in hints if name])
+        or "any"
+    )
+
+
+def _rows(nodes: Nodes, path: str) -> Iterator[tuple[str, str, str]]:
+    for node in nodes:
+        here = join_path(path, node.name)
+        if node.is_cell:
+            notes = [node.heading + ".", node.default not in (None, False) and f"Default {node.default}.", node.note]
+            notes.append(node.hints.source and "If blank, from the sample's other tests.")
+            yield here, _allowed(node), " ".join(filter(None, notes))
+        elif node.name == "tins" and path:
+            yield f"{here}[]", "tins", "Several tins in place of one."
+        else:
+            yield from _rows(node.children, here + "[]" * (node.kind == "table"))
+
+
+def reading_rows(model: type[Readings]) -> list[tuple[str, str, str]]:
+    """The name, allowed values and meaning of each reading."""
+    return list(_rows(layout(model), ""))
+
+
+def _table(head: str, rows: Iterable[tuple[str, ...]]) -> str:
+    lines = [f"| `{name}` | {' | '.join(rest)} |" for name, *rest in rows]
+    return "\n".join([f"| {head} |", "|---|---|---|", *lines])
+
+
+def _section(method: Method[Any]) -> Iterator[str]:
+    yield f"## {method.key}"
+    documents = "; ".join(dict.fromkeys(method.references.values()))
+    yield f"**{method.title}**: {documents}. Calculation version {method.version}."
+    yield method.formula
+    yield _table("reading | allowed | meaning", reading_rows(method.readings))
+    results = (
+        (out.key, f"{out.label}{f' ({out.unit})' * bool(out.unit)}", str(out.rounding or "a word"))
+        for out in method.outputs
+    )
+    yield _table("result | meaning | reported", results)
+    if notes := [*method.checks, *(f"**Confirm:** {point}" for point in method.confirm)]:
+        yield "\n".join(f"- {note}" for note in notes)
+
+
+def markdown() -> str:
+    methods = all_methods().values()
+    groups = dict.fromkeys(method.group for method in methods)
+    index = [
+        f"- {group}: " + ", ".join(f"[{m.key}](#{m.key})" for m in methods if m.group == group) for group in groups
+    ]
+    parts = [OPENING.rstrip(), "\n".join(index), *(part for method in methods for part in _section(method))]
+    return "\n\n".join([*parts, "## Settings", _table("setting | allowed | meaning", reading_rows(Settings))]) + "\n"
+
+
+if __name__ == "__main__":
+    (Path(__file__).parent.parent / "docs" / "methods.md").write_text(markdown(), encoding="utf-8")

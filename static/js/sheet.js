@@ -1,0 +1,71 @@
+// A sheet whose results follow the typing. The server does all the arithmetic.
+
+import { Autosave } from "./autosave.js";
+import { wireConstants } from "./constants.js";
+import { firstToType, wireGrid } from "./grid.js";
+import { post } from "./outbox.js";
+
+const form = document.querySelector("[data-calculate]");
+const panel = document.getElementById("panel");
+let edits = 0;
+let shown = 0;
+let calculation;
+
+const fields = () => [...new FormData(form)].filter(([name, value]) => value !== "" && name !== "csrfmiddlewaretoken");
+
+/** Show the chosen way of taking readings, and any other that holds a value. */
+function showWays() {
+  const parts = [...form.querySelectorAll("[data-way]")];
+  const inUse = new Set([...form.querySelectorAll("[data-question]")].map((list) => `${list.dataset.question}|${list.value}`));
+  for (const part of parts) {
+    if ([...part.querySelectorAll("input")].some((cell) => cell.value)) inUse.add(part.dataset.way);
+  }
+  for (const part of parts) part.hidden = !inUse.has(part.dataset.way);
+}
+
+function show(answer, edit, isPatient = true) {
+  if (edit < shown) return; // a late answer
+  if (isPatient && document.activeElement.name in answer.errors) {
+    // Half a number is often an impossible one: wait to see whether typing goes on.
+    setTimeout(() => edit === edits && show(answer, edit, false), 700);
+    return;
+  }
+  shown = edit;
+  for (const fault of form.querySelectorAll("[data-fault]")) fault.textContent = answer.errors[fault.dataset.fault] ?? "";
+  for (const cell of form.querySelectorAll("[data-cell]")) cell.setAttribute("aria-invalid", cell.name in answer.errors);
+  for (const cell of form.querySelectorAll("[data-computed]")) cell.textContent = answer.cells[cell.dataset.computed] ?? "";
+  for (const [name, source] of Object.entries(answer.sources)) {
+    form.querySelector(`[name="${name}"]`).placeholder = source.value;
+    form.querySelector(`[data-source="${name}"]`).textContent = source.note;
+  }
+  panel.innerHTML = answer.panel;
+  panel.classList.remove("out-of-date");
+}
+
+async function calculate() {
+  const edit = edits;
+  const { status, body } = await post(form.dataset.calculate, fields());
+  if (status === 200) show(body, edit);
+  else if (edit > shown) panel.classList.add("out-of-date");
+}
+
+function changed() {
+  edits += 1;
+  clearTimeout(calculation);
+  calculation = setTimeout(calculate, 120);
+}
+
+wireGrid(form);
+wireConstants(form, showWays);
+form.addEventListener("input", (event) => (event.target.matches("[data-question]") ? showWays() : changed()));
+if (form.dataset.save) {
+  new Autosave(form, fields, {
+    edit: () => edits,
+    saved: show,
+    refilled() {
+      showWays();
+      changed();
+    },
+  });
+  if (matchMedia("(pointer: fine)").matches) firstToType(form)?.focus();
+}

@@ -1,0 +1,1 @@
+"""Soil test records: ordering, worksheets, review and equipment."""

@@ -1,0 +1,119 @@
+"""Forms around a worksheet, and for ordering, equipment and presets."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from accounts.fields import DateInput, RecordForm
+from accounts.models import User
+from soilcalc.numbers import parse_number
+from soilcalc.registry import orderable_methods
+from tests_app.models import ClassOverride, Equipment, SieveSet, Suite, TestRecord
+from tests_app.services.worksheets import compaction_choices
+
+
+def method_choices() -> list[tuple[str, list[tuple[str, str]]]]:
+    groups: dict[str, list[tuple[str, str]]] = {}
+    for method in orderable_methods():
+        groups.setdefault(method.group, []).append((method.key, method.title))
+    return list(groups.items())
+
+
+def _methods(**options: Any) -> forms.MultipleChoiceField:
+    widget = forms.CheckboxSelectMultiple(attrs={"class": "methods"})
+    return forms.MultipleChoiceField(label="Tests", choices=method_choices, widget=widget, **options)
+
+
+class CompactionChoice(forms.ModelChoiceField[TestRecord]):
+    def label_from_instance(self, test: TestRecord) -> str:
+        maximum = test.reported.get("max_dry_density_g_cm3")
+        return f"{test.sample.number}, {test.sample.borehole}: {f'{maximum} g/cm³' if maximum else 'no result yet'}"
+
+
+class EquipmentChoice(forms.ModelMultipleChoiceField[Equipment]):
+    def clean(self, value: Any) -> Any:
+        return list(super().clean([pk for pk in value if pk]))
+
+
+class WorksheetForm(forms.Form):
+    """All that a worksheet holds besides its readings."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput)
+    saved_from = forms.RegexField(r"^\w{1,40}:[0-9]{1,9}\Z", required=False, widget=forms.HiddenInput)
+    tested_on = forms.DateField(label="Date of test", required=False, widget=DateInput())
+    deviations = forms.CharField(
+        label="Deviations from the method", required=False, max_length=1000, help_text="The certificate shows them."
+    )
+    reason = forms.CharField(label="Reason for changing a submitted test", required=False, max_length=1000)
+    compaction_test = CompactionChoice(None, required=False, empty_label="None", label="Compare with compaction test")
+    equipment = EquipmentChoice(Equipment.objects.all(), required=False)
+
+    def __init__(self, *args: Any, test: TestRecord, **kwargs: Any) -> None:
+        initial = {name: getattr(test, name) for name in ("version", "tested_on", "deviations")}
+        initial |= {"compaction_test": test.compaction_test_id, "reason": test.comment[:1000]}
+        super().__init__(*args, initial=initial, use_required_attribute=False, **kwargs)
+        self.fields["compaction_test"].queryset = compaction_choices(test)  # type: ignore[attr-defined]
+
+
+class AssignForm(forms.Form):
+    assignee = forms.ModelChoiceField(User.objects.at_bench(), label="Assign to", required=False, empty_label="Anyone")
+    due_on = forms.DateField(label="Due", required=False, widget=DateInput())
+
+
+class OrderForm(AssignForm):
+    methods = _methods(error_messages={"required": "Choose a suite, or tick at least one test."})
+    again = forms.BooleanField(label="Order a second run where a sample already has the test", required=False)
+
+
+class OverrideForm(RecordForm):
+    version = None  # type: ignore[assignment]
+
+    class Meta(RecordForm.Meta):
+        model = ClassOverride
+        fields = ["system", "symbol", "name", "reason"]
+
+
+class EquipmentForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = Equipment
+        fields = ["code", "description", "calibrated_on", "due_on", "calibration_reference", "is_active"]
+
+
+class TinsForm(forms.Form):
+    tares_g = forms.CharField(
+        label="Tin number and tare (g)",
+        widget=forms.Textarea(attrs={"rows": 12, "placeholder": "A1  21.43\nA2  20.97"}),
+        help_text="One tin to a line; two columns pasted from a spreadsheet will do. A known number gets its new tare.",
+    )
+    calibrated_on = forms.DateField(label="Weighed on", required=False, widget=DateInput())
+    due_on = forms.DateField(label="To be weighed again by", required=False, widget=DateInput())
+
+    def clean_tares_g(self) -> dict[str, str]:
+        tares: dict[str, str] = {}
+        for number, line in enumerate(self.cleaned_data["tares_g"].splitlines(), start=1):
+            if not line.strip():
+                continue
+            code, *rest = re.split(r"\s*[\t;]\s*|,\s+|\s+", line.strip(), maxsplit=1)
+            try:
+                if not rest or (tare_g := parse_number(rest[0], "g")) <= 0 or code.upper() in map(str.upper, tares):
+                    raise ValueError("Give each tin once, with its tare.")
+            except ValueError as error:
+                raise ValidationError(f"Line {number}: {error}") from None
+            tares[code] = str(tare_g)
+        return tares
+
+
+class SuiteForm(RecordForm):
+    methods = _methods()
+
+    class Meta(RecordForm.Meta):
+        model = Suite
+        fields = ["name", "methods", "is_active"]
+
+
+class SieveSetForm(RecordForm):
+    class Meta(RecordForm.Meta):
+        model = SieveSet
+        fields = ["name", "sizes_mm", "is_active"]

@@ -1,0 +1,8 @@
+from tests_app.models.equipment import Equipment
+from tests_app.models.presets import SieveSet, Suite
+from tests_app.models.record import Stage, Status, TestRecord
+from tests_app.models.summary import ClassOverride, Progress, SampleSummary
+
+__all__ = [
+    "ClassOverride", "Equipment", "Progress", "SampleSummary", "SieveSet", "Stage", "Status", "Suite", "TestRecord",
+]  # fmt: skip

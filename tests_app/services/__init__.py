@@ -1,0 +1,1 @@
+"""Every change to a test, for pages, API and imports alike."""

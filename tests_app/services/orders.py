@@ -1,0 +1,118 @@
+"""Ordering, assigning and cancelling tests, and taking in another laboratory's results."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from accounts import audit, records
+from accounts.audit import audited
+from accounts.models import STAFF, Laboratory, Role, User
+from samples.models import Project, Sample
+from soilcalc.method import Outcome
+from soilcalc.registry import orderable_methods
+from tests_app.models import Stage, Status, TestRecord
+from tests_app.services import derive
+from tests_app.services.locks import lock, require_status
+
+
+def usual_due_date(laboratory: Laboratory) -> date:
+    return laboratory.today() + timedelta(days=laboratory.turnaround_days)
+
+
+def _check_assignee(assignee: User | None) -> None:
+    if assignee and not assignee.has_role(Role.TECHNICIAN, Role.ENGINEER):
+        raise ValidationError({"assignee": f"{assignee} does not enter readings."})
+
+
+@audited()
+def order_tests(
+    samples: Sequence[Sample],
+    methods: Sequence[str],
+    *,
+    by: User | None,
+    assignee: User | None = None,
+    due_on: date | None = None,
+    again: bool = False,
+) -> list[TestRecord]:
+    """A test that a sample already has is passed over, unless it is wanted `again`."""
+    records.require_role(by, *STAFF)
+    _check_assignee(assignee)
+    if unknown := set(methods) - {method.key for method in orderable_methods()}:
+        raise ValidationError({"methods": f"No such test can be ordered: {', '.join(sorted(unknown))}."})
+    laboratory, ordered = Laboratory.current(), []
+    for sample in sorted(samples, key=lambda sample: sample.number):
+        records.lock(sample)
+        had = (
+            set() if again else set(sample.tests.current().filter(other_laboratory="").values_list("method", flat=True))
+        )
+        details = {"assignee": assignee, "due_on": due_on or usual_due_date(laboratory)}
+        tests = [add_test(sample, method, by=by, **details) for method in dict.fromkeys(methods) if method not in had]
+        if tests:
+            derive.refresh_sample(sample, by=by, laboratory=laboratory)
+        ordered += tests
+    return ordered
+
+
+def add_test(sample: Sample, method: str, *, by: User | None, reason: str = "", **details: Any) -> TestRecord:
+    test = TestRecord.objects.create(sample=sample, method=method, standard=sample.project.standard, **details)
+    changes = [("Assigned to", None, test.assignee)] if test.assignee else []
+    audit.record("ordered", test, by=by, changes=[*changes, ("Due", None, test.due_on)], reason=reason)
+    return test
+
+
+@audited()
+def assign(tests: Sequence[TestRecord], *, by: User, **details: Any) -> None:
+    """Set `assignee`, `due_on` or both. The version stays, so that an open worksheet still saves."""
+    records.require_role(by, *STAFF)
+    _check_assignee(details.get("assignee"))
+    labels = {"assignee": "Assigned to", "due_on": "Due"}
+    for test in sorted(tests, key=lambda test: test.sample.number):
+        require_status(lock(test), "assigned", Status.ORDERED, Status.DRAFT, Status.RETURNED)
+        if changes := [
+            (labels[name], getattr(test, name), new) for name, new in details.items() if getattr(test, name) != new
+        ]:
+            for name, new in details.items():
+                setattr(test, name, new)
+            test.save(update_fields=list(details))
+            audit.record("assigned", test, by=by, changes=changes)
+
+
+def add_imported(
+    sample: Sample,
+    method: str,
+    outcome: Outcome,
+    *,
+    by: User | None,
+    laboratory: Laboratory,
+    source: str,
+    **details: Any,
+) -> TestRecord:
+    """Results without readings. The caller holds the sample's lock, and refreshes it after its last result."""
+    records.require_role(by, *STAFF)
+    test = TestRecord(
+        sample=sample,
+        method=method,
+        standard=sample.project.standard,
+        due_on=laboratory.today(),
+        **outcome.as_json(),
+        **details,
+    )
+    test.move_to(Status.IMPORTED)
+    test.save(force_insert=True)
+    if old := test.replaces:
+        old.move_to(Status.REPLACED)
+        old.comment = f"A later file, {source}, gives another result."
+        old.save()
+        audit.record("replaced by a later import", old, by=by, changes=[("Status", Status.IMPORTED, old.status)])
+    changes = [("Tested by", None, test.other_laboratory), *derive.result_changes(test, {})]
+    audit.record("imported", test, by=by, changes=changes, reason=f"From {source}")
+    return test
+
+
+def on_standard_changed(*, project: Project, by: User | None, **signal: object) -> None:
+    tests = TestRecord.objects.filter(sample__project=project).exclude(stage=Stage.GONE)
+    if tests.exclude(status=Status.ORDERED).exists():
+        raise ValidationError({"standard": "Tests have been worked to the present standard. Start another project."})
+    tests.update(standard=project.standard)

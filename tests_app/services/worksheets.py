@@ -1,0 +1,172 @@
+"""Saving readings."""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Upper
+
+from accounts import audit, records
+from accounts.audit import audited
+from accounts.models import Laboratory, Role, User
+from accounts.records import Stale
+from soilcalc.errors import Json
+from soilcalc.layout import find, flatten, layout, path_label, rows_of
+from soilcalc.sheet import Sheet
+from soilcalc.typed import nest, tidy
+from tests_app.models import Equipment, Status, TestRecord
+from tests_app.services import derive
+from tests_app.services.locks import lock, require_status
+
+DETAILS = {"tested_on": "Date of test", "deviations": "Deviations", "compaction_test": "Compaction test"}
+
+
+def cells_of(test: TestRecord) -> Json:
+    return flatten(layout(test.definition.readings), test.readings)
+
+
+def compaction_choices(test: TestRecord) -> QuerySet[TestRecord]:
+    if "max_dry_density_g_cm3" not in {node.hints.source for node in layout(test.definition.readings)}:
+        return TestRecord.objects.none()
+    in_project = TestRecord.objects.filter(sample__project=test.sample.project_id, method="compaction")
+    return in_project.current().select_related("sample__borehole")
+
+
+@audited()
+def save_readings(
+    test: TestRecord,
+    readings: object,
+    *,
+    by: User | None,
+    seen_version: int | None,
+    reason: str = "",
+    equipment: Sequence[Equipment] | None = None,
+    saved_from: str = "",
+    laboratory: Laboratory | None = None,
+    **details: Any,
+) -> Sheet:
+    """Store a worksheet as typed, finished or not, slips and all. `details` are any of DETAILS."""
+    records.require_role(by, Role.TECHNICIAN, Role.ENGINEER)
+    laboratory = laboratory or Laboratory.current()
+    typed = tidy(layout(test.definition.readings), readings)
+    lock(test)
+    if seen_version not in (None, test.version) and not _follows(saved_from, test.saved_from):
+        raise Stale(test)
+    require_status(test, "changed", Status.ORDERED, Status.DRAFT, Status.RETURNED)
+    _check_details(test, details, laboratory)
+    if changes := list(_reading_changes(test, typed)):
+        details["tested_on"] = details.get("tested_on") or test.tested_on or laboratory.today()
+        _note_tester(test, by)
+    changes += [
+        (DETAILS[name], getattr(test, name), new) for name, new in details.items() if getattr(test, name) != new
+    ]
+    test.readings, before, used_before = typed, test.reported, test.equipment_used
+    for name, new in details.items():
+        setattr(test, name, new)
+    test.equipment_used = equipment_used(test, typed, equipment)
+    names_before, names = ([item["name"] for item in used] for used in (used_before, test.equipment_used))
+    if names != names_before:
+        changes.append(("Equipment", names_before, names))
+        test.equipment.set([item["id"] for item in test.equipment_used])
+    if changes and test.status == Status.ORDERED:
+        test.move_to(Status.DRAFT)
+        test.assignee_id = test.assignee_id or (by.pk if by else None)
+    sheet = derive.recalculate(test, laboratory)
+    if changes:
+        reason = records.require_reason(reason) if test.submitted_at or reason else ""
+        test.version, test.saved_from = test.version + 1, saved_from
+        test.save()
+        audit.record(
+            "readings saved", test, by=by, changes=changes + derive.result_changes(test, before), reason=reason
+        )
+        if before or test.reported:
+            derive.refresh_sample(test.sample, by=by, laboratory=laboratory)
+    return sheet
+
+
+def _follows(saved_from: str, last: str) -> bool:
+    """True for a later save from the page that made the last one, whose answer may have been lost on the way."""
+    (page, _, count), (last_page, _, last_count) = saved_from.partition(":"), last.partition(":")
+    return bool(page) and page == last_page and int(count) >= int(last_count)
+
+
+def _check_details(test: TestRecord, details: Json, laboratory: Laboratory) -> None:
+    if (details.get("tested_on") or date.min) > laboratory.today():
+        raise ValidationError({"tested_on": "The date of test is still to come."})
+    linked = details.get("compaction_test")
+    if linked and linked.pk != test.compaction_test_id and not compaction_choices(test).filter(pk=linked.pk).exists():
+        raise ValidationError({"compaction_test": "Choose a current compaction test of this project."})
+
+
+def _reading_changes(test: TestRecord, typed: Json) -> Iterator[audit.Change]:
+    nodes = layout(test.definition.readings)
+    old, new = flatten(nodes, test.readings), flatten(nodes, typed)
+    for path in new | old:
+        if old.get(path) != new.get(path):
+            unit = node.unit if (node := find(nodes, path)) else ""
+            yield path_label(nodes, path) + (f" ({unit})" if unit else ""), old.get(path), new.get(path)
+
+
+def _note_tester(test: TestRecord, by: User | None) -> None:
+    person = {"id": str(by.pk), "name": by.name} if by else {"id": "", "name": "Imported readings"}
+    if person["id"] not in [known["id"] for known in test.entered_by]:
+        test.entered_by = [*test.entered_by, person]
+
+
+def _tin_numbers(cells: Json) -> dict[str, str]:
+    return {path.removesuffix("tin_no"): str(value).upper() for path, value in cells.items() if path.endswith("tin_no")}
+
+
+def _tins(numbers: Collection[str]) -> Q:
+    return Q(kind="tin", is_active=True, upper_code__in=numbers)
+
+
+def equipment_used(test: TestRecord, typed: Json, chosen: Sequence[Equipment] | None) -> list[Json]:
+    """The chosen items and the registered tins, each as it stood when this test used it."""
+    known = {item["id"]: item for item in test.equipment_used}
+    ids = (
+        [pk for pk, item in known.items() if item["kind"] != "tin"] if chosen is None else [item.pk for item in chosen]
+    )
+    numbers = set(_tin_numbers(flatten(layout(test.definition.readings), typed)).values())
+    if not ids and not numbers:
+        return []
+    used = []
+    for item in Equipment.objects.annotate(upper_code=Upper("code")).filter(Q(pk__in=ids) | _tins(numbers)):
+        now = item.as_used()
+        # A calibration made before the test counts, even if it was entered after it.
+        in_time = item.calibrated_on and test.tested_on and item.calibrated_on <= test.tested_on
+        used.append(known.get(now["id"], now) | ({"due_on": now["due_on"]} if in_time else {}))
+    return sorted(used, key=lambda item: item["name"])
+
+
+def with_constants(test: TestRecord, readings: object, equipment: Sequence[Equipment] = ()) -> Json:
+    """Readings with their blank cells filled from the register, as the worksheet page does while one types."""
+    nodes = layout(test.definition.readings)
+    typed = tidy(nodes, readings)
+    cells = flatten(nodes, typed)
+    constants: Json = {}
+    for item in equipment:
+        for path, value in item.cells.items():
+            rows = range(len(rows_of(typed.get("trials")))) if "*" in path else [0]
+            constants |= {path.replace("*", str(row)): value for row in rows}
+    if numbers := _tin_numbers(cells):
+        tins = Equipment.objects.annotate(upper_code=Upper("code")).filter(_tins(set(numbers.values())))
+        tares = {tin.code.upper(): tin.constants.get("tin_g") for tin in tins}
+        constants |= {f"{row}tin_g": tares.get(number) for row, number in numbers.items()}
+    return nest(nodes, constants | cells)
+
+
+@audited()
+def enter_dry_mass(test: TestRecord, row: str, dry_g: str, *, by: User, seen: tuple[str, str]) -> Sheet:
+    """One cell, from the oven sheet. `seen` holds the wet and dry masses that it showed for that tin."""
+    cells = cells_of(lock(test))
+    now = cells.get(f"{row}.wet_g"), cells.get(f"{row}.dry_g", "")
+    if now[0] != seen[0] or now[1] not in (seen[1], dry_g.strip()):
+        raise ValidationError(f"This tin has changed on its worksheet, where its dry mass is {now[1] or 'blank'}.")
+    typed = nest(layout(test.definition.readings), cells | {f"{row}.dry_g": dry_g})
+    sheet = save_readings(test, typed, by=by, seen_version=None, reason="Dry mass entered" if test.submitted_at else "")
+    if error := sheet.errors.get(f"{row}.dry_g"):
+        raise ValidationError(error)  # the tin stays on the oven sheet
+    return sheet

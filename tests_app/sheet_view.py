@@ -1,0 +1,138 @@
+"""A method's worksheet as the templates draw it, and the answer that brings an open one up to date."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.template.loader import render_to_string
+
+from soilcalc.display import heading, result_rows
+from soilcalc.errors import Json, MissingReading, join_path
+from soilcalc.layout import Node, Nodes, find, layout, path_label, questions, rows_of, walk
+from soilcalc.method import Method
+from soilcalc.readings import is_blank
+from soilcalc.sheet import Sheet
+from soilcalc.standards import Standard
+
+
+class SheetView:
+    def __init__(
+        self,
+        method: Method[Any],
+        typed: Json,
+        sheet: Sheet,
+        standard: Standard,
+        offers: Mapping[str, Json] | None = None,
+        more_warnings: Sequence[Json] = (),
+    ) -> None:
+        self.method, self.typed, self.sheet, self.standard = method, typed, sheet, standard
+        self.nodes = layout(method.readings)
+        self.offers, self.more_warnings = offers or {}, more_warnings
+
+    def answer(self) -> Json:
+        return {
+            "errors": self.sheet.errors,
+            "cells": self.sheet.cells,
+            "sources": self.sources(),
+            "complete": self.sheet.complete,
+            "panel": render_to_string("tests_app/_panel.html", {"panel": self.panel()}),
+        }
+
+    def sources(self) -> dict[str, Json]:
+        """For each cell that another test can fill: the value shown in it, and the note beneath it."""
+        notes = {}
+        for node in self.nodes:
+            if not node.hints.source:
+                continue
+            offer = self.offers.get(node.name)
+            if node.name in self.typed:
+                measured = f"; {offer['title'].lower()} gives {offer['text']}" if offer else ""
+                notes[node.name] = {"value": "", "note": f"Assumed{measured}"}
+            elif offer and (node.name in self.sheet.supplied):
+                notes[node.name] = {"value": offer["text"], "note": f"From: {offer['title']}"}
+            else:
+                notes[node.name] = {"value": "", "note": ""}
+        return notes
+
+    def panel(self) -> Json:
+        outcome = self.sheet.outcome
+        return {
+            "errors": self._listed(self.sheet.errors),
+            "missing": self._listed(self.sheet.missing),
+            "advice": next((text for text in self.sheet.missing.values() if text != MissingReading("").message), ""),
+            "is_partial": not self.sheet.complete,
+            "rows": result_rows(self.method.outputs, outcome.reported) if outcome else [],
+            "warnings": [*(outcome.warnings if outcome and self.sheet.complete else ()), *self.more_warnings],
+            "results": outcome.results if outcome else {},
+            "chart": self.method.chart(outcome.results, self.standard) if outcome and self.method.chart else None,
+        }
+
+    def _listed(self, messages: Mapping[str, str]) -> list[tuple[str, str]]:
+        return [(path_label(self.nodes, path), message) for path, message in messages.items()]
+
+    def form(self) -> Json:
+        """`questions` for the ways of taking readings, and `parts`: runs of single cells, and tables."""
+        filled = {
+            (way.question, way.answer)
+            for path, node, value in walk(self.nodes, self.typed)
+            if (way := node.hints.way) and value
+        }
+        asked = questions(self.nodes)
+        chosen = {q: next((a for a in answers if (q, a) in filled), answers[0]) for q, answers in asked.items()}
+        self._shown = filled | set(chosen.items())
+        self._notes = self.sources()
+        parts: list[Json] = []
+        for item in self._items(self.nodes, self.typed, ""):
+            if item["kind"] == "table":
+                parts.append(item)
+            elif parts and parts[-1]["kind"] == "cells":
+                parts[-1]["cells"].append(item)
+            else:
+                parts.append({"kind": "cells", "cells": [item]})
+        return {"questions": [(q, answers, chosen[q]) for q, answers in asked.items()], "parts": parts}
+
+    def _way(self, node: Node) -> Json:
+        way = node.hints.way
+        if way is None:
+            return {}
+        return {"way": f"{way.question}|{way.answer}", "hidden": (way.question, way.answer) not in self._shown}
+
+    def _items(self, nodes: Nodes, holder: Any, path: str) -> list[Json]:
+        items = []
+        for node in nodes:
+            here, value = join_path(path, node.name), node.value_in(holder)
+            if node.kind == "group":
+                items += [item | self._way(node) for item in self._items(node.children, value, here)]
+                continue
+            item = {"kind": node.kind, "node": node, "path": here, "error": self.sheet.errors.get(here, "")}
+            if node.kind == "table":
+                item |= self._table(node, rows_of(value), here)
+            else:
+                item |= {"value": "" if is_blank(value) else value, "label": path_label(self.nodes, here)}
+                item["source"] = self._notes.get(here)
+                if node.kind == "choice":
+                    item["value"] = item["value"] or node.default
+            items.append(item | self._way(node))
+        return items
+
+    def _table(self, node: Node, rows: list[Any], path: str) -> Json:
+        outputs = self.method.columns.get(node.name, ())
+        rows = rows + [None] * (max(node.hints.rows, 1) - len(rows))
+        return {
+            "heads": [{"text": child.heading} | self._way(child) for child in node.children],
+            "computed_heads": [heading(output) for output in outputs],
+            "rows": [
+                {
+                    "cells": self._items(node.children, row, join_path(path, index)),
+                    "computed": [
+                        (key, self.sheet.cells.get(key, "")) for key in (join_path(path, index, o.key) for o in outputs)
+                    ],
+                }
+                for index, row in enumerate(rows)
+            ],
+        }
+
+    def has_cell(self, path: str) -> bool:
+        return find(self.nodes, path) is not None
+
+    def has_tins(self) -> bool:
+        return self.has_cell("tins.0.tin_no") or self.has_cell("trials.0.tin_no")

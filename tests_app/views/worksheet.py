@@ -1,0 +1,192 @@
+"""The worksheet: open, recalculate, save, submit."""
+
+from contextlib import suppress
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db.models import Q
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.access import Request, bench, staff
+from accounts.models import Role
+from accounts.pages import attempt, show_refusal
+from accounts.records import Stale
+from soilcalc.errors import Json, Refusal
+from soilcalc.layout import layout, path_label
+from soilcalc.sheet import Sheet
+from soilcalc.typed import nest
+from tests_app import cards
+from tests_app.equipment_kinds import KINDS
+from tests_app.forms import WorksheetForm
+from tests_app.models import Equipment, SieveSet, Status, TestRecord
+from tests_app.services import derive, review, worksheets
+from tests_app.sheet_view import SheetView
+
+
+def get_test(request: Request, pk: UUID) -> TestRecord:
+    return get_object_or_404(TestRecord.objects.visible_to(request.user), pk=pk)
+
+
+def posted_readings(request: Request, method: Any) -> tuple[Json, dict[str, str]]:
+    """The readings, without any cell that cannot even be stored; and what is wrong with those."""
+    cells, faults = request.POST.dict(), {}
+    while True:
+        try:
+            return nest(layout(method.readings), cells), faults
+        except Refusal as refusal:
+            error = refusal.errors[0]
+            faults[error.field] = error.message
+            cells = {path: value for path, value in cells.items() if not path.startswith(error.field)}
+
+
+def _view(request: Request, test: TestRecord, typed: Json, faults: dict[str, str] | None = None) -> SheetView:
+    offers = derive.offers_for(test, typed)
+    sheet = derive.work_out(test, typed, offers, request.laboratory)
+    sheet.errors |= faults or {}
+    return _view_of(request, test, typed, sheet, offers)
+
+
+def _view_of(request: Request, test: TestRecord, typed: Json, sheet: Sheet, offers: Json) -> SheetView:
+    overdue = derive.overdue_warnings(test.equipment_used, test.tested_on or request.laboratory.today())
+    return SheetView(test.definition, typed, sheet, test.rules, offers, overdue)
+
+
+def _starting_readings(test: TestRecord) -> Json:
+    blank = test.definition.blank
+    return blank(test.rules) if blank and test.status == Status.ORDERED else test.readings
+
+
+def _save(request: Request, test: TestRecord, form: WorksheetForm, typed: Json) -> Sheet:
+    if not form.is_valid():
+        raise ValidationError({name: [f"{form[name].label}: {errors[0]}"] for name, errors in form.errors.items()})
+    values = dict(form.cleaned_data)
+    values["seen_version"] = values.pop("version")
+    if not values["tested_on"]:
+        del values["tested_on"]
+    if not test.submitted_at:
+        values["reason"] = ""
+    return worksheets.save_readings(test, typed, by=request.user, laboratory=request.laboratory, **values)
+
+
+@staff
+def worksheet(request: Request, pk: UUID) -> HttpResponse:
+    test = get_test(request, pk)
+    can_enter = request.user.has_role(Role.TECHNICIAN, Role.ENGINEER)
+    if request.method != "POST":
+        if not (test.is_editable and can_enter):
+            context = {"test": test, "card": cards.card(test, request), "chart": test.chart()}
+            return render(request, "tests_app/test.html", context)
+        return _page(request, test, WorksheetForm(test=test), _view(request, test, _starting_readings(test)))
+    if not can_enter:
+        raise PermissionDenied("Entering readings needs the role of technician or engineer.")
+    form = WorksheetForm(request.POST, test=test)
+    typed, faults = posted_readings(request, test.definition)
+    try:
+        if not faults:
+            _save(request, test, form, typed)
+            return _after_saving(request, test)
+    except ValidationError as refusal:
+        if form.is_valid():
+            show_refusal(form, refusal)
+    return _page(request, test, form, _view(request, test, typed, faults))
+
+
+def _after_saving(request: Request, test: TestRecord) -> HttpResponse:
+    if request.POST.get("then") not in ("submit", "next"):
+        messages.success(request, "Saved.")
+    elif attempt(
+        request, lambda: review.submit(test, by=request.user, seen_version=test.version), f"{test} is submitted."
+    ):
+        return (
+            redirect(_next_sheet(request, test) or "queue") if request.POST["then"] == "next" else redirect(test.sample)
+        )
+    return redirect(test)
+
+
+def _next_sheet(request: Request, test: TestRecord) -> TestRecord | None:
+    """The same test on the project's next sample; failing that, the next thing to do."""
+    open_to_me = TestRecord.objects.at_bench().filter(Q(assignee=request.user) | Q(assignee=None))
+    alike = open_to_me.filter(method=test.method, sample__project=test.sample.project_id).order_by("sample__number")
+    options = (alike.filter(sample__number__gt=test.sample.number), alike, open_to_me.filter(sample=test.sample_id))
+    return next(filter(None, (option.first() for option in options)), None)
+
+
+def _page(request: Request, test: TestRecord, form: WorksheetForm, view: SheetView) -> HttpResponse:
+    chosen = request.POST.getlist("equipment") if form.is_bound else [item["id"] for item in test.equipment_used]
+    kinds = test.definition.equipment
+    items = Equipment.objects.filter(Q(is_active=True) | Q(pk__in=[item["id"] for item in test.equipment_used]))
+    register = list(items.filter(kind__in=[*kinds, *(["tin"] if view.has_tins() else [])]).order_by("code"))
+    context = {
+        "test": test,
+        "form": form,
+        "sheet": view.form(),
+        "panel": view.panel(),
+        "takes_compaction": form.fields["compaction_test"].queryset.exists(),  # type: ignore[attr-defined]
+        "equipment": [
+            (KINDS[kind].label, of_kind)
+            for kind in kinds
+            if (of_kind := [(item, str(item.pk) in chosen) for item in register if item.kind == kind])
+        ],
+        "constants": {
+            "equipment": {str(item.pk): item.cells for item in register if item.kind != "tin"},
+            "tins": {item.code.upper(): item.constants.get("tin_g") for item in register if item.kind == "tin"},
+        },
+        "sieve_sets": SieveSet.offered() if view.has_cell("sieves.0.size_mm") else None,
+        "siblings": test.sample.tests.current().exclude(pk=test.pk),
+    }
+    return render(request, "tests_app/worksheet.html", context)
+
+
+@bench
+@require_POST
+def calculate(request: Request, pk: UUID) -> HttpResponse:
+    test = get_test(request, pk)
+    with suppress(ValueError, KeyError):
+        linked = UUID(request.POST["compaction_test"])
+        if worksheets.compaction_choices(test).filter(pk=linked).exists():
+            test.compaction_test_id = linked
+    return JsonResponse(_view(request, test, *posted_readings(request, test.definition)).answer())
+
+
+def require_owner(request: Request) -> HttpResponse | None:
+    """Readings kept on a device are sent only under the sign-in of the person who typed them."""
+    if request.POST.get("owner", str(request.user.pk)) != str(request.user.pk):
+        return JsonResponse({"message": "Someone else is now signed in here."}, status=401)
+    return None
+
+
+@bench
+@require_POST
+def save(request: Request, pk: UUID) -> HttpResponse:
+    if refused := require_owner(request):
+        return refused
+    test = get_test(request, pk)
+    typed, faults = posted_readings(request, test.definition)
+    if faults:
+        return JsonResponse({"message": " ".join(faults.values())}, status=400)
+    try:
+        sheet = _save(request, test, WorksheetForm(request.POST, test=test), typed)
+    except Stale as stale:
+        return JsonResponse(_conflict(test, stale), status=409)
+    except ValidationError as refusal:
+        needs_reason = "reason" in getattr(refusal, "error_dict", ())
+        message = "Give the reason for changing a submitted test." if needs_reason else " ".join(refusal.messages)
+        return JsonResponse({"message": message}, status=400)
+    return JsonResponse(_view_of(request, test, typed, sheet, test.offers).answer() | {"version": test.version})
+
+
+def _conflict(test: TestRecord, stale: Stale) -> Json:
+    cells = {path: "on" if value is True else value for path, value in worksheets.cells_of(test).items()}
+    details = {"tested_on": test.tested_on, "deviations": test.deviations, "compaction_test": test.compaction_test_id}
+    return {
+        "message": stale.message + ("" if test.is_editable else f" It is now {test.status}, and locked."),
+        "version": test.version,
+        "is_editable": test.is_editable,
+        "theirs": cells | {name: str(value or "") for name, value in details.items()},
+        "equipment": [item["id"] for item in test.equipment_used],
+        "labels": {path: path_label(layout(test.definition.readings), path) for path in cells},
+    }
