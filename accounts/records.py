@@ -38,7 +38,7 @@ def require_reason(reason: str, field: str = "reason") -> str:
 
 def lock(record: R, seen_version: int | None = None) -> R:
     """Lock the row and bring the instance up to date."""
-    record.refresh_from_db(from_queryset=type(record)._base_manager.select_for_update(no_key=True))
+    record.refresh_from_db(from_queryset=record.__class__._base_manager.select_for_update(no_key=True))
     if seen_version is not None and seen_version != record.version:
         raise Stale(record)
     return record

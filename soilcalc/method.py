@@ -59,13 +59,14 @@ class Run:
 
     def band(self, key: str, value: Decimal, bands: Sequence[tuple[str, Decimal | int | None, bool]], of: str) -> str:
         """The word for a value, from (word, upper bound, bound included); its band is reported beside it."""
-        lower = ""
+        lower = beyond = ""
         for word, bound, included in bands:
             if bound is None or value < bound or (included and value == bound):
-                upper = "" if bound is None else f" {'≤' if included else '<'} {bound}"
-                self.report_as(f"{key}_band", f"{lower}{of}{upper}")
+                self.report_as(
+                    f"{key}_band", beyond if bound is None else f"{lower}{of} {'≤' if included else '<'} {bound}"
+                )
                 return word
-            lower = f"{bound} {'<' if included else '≤'} "
+            lower, beyond = f"{bound} {'<' if included else '≤'} ", f"{of} {'>' if included else '≥'} {bound}"
         raise ValueError("The last band must have no bound.")
 
 

@@ -37,8 +37,14 @@ class Finding:
     reported: Json
 
     def gives(self, key: str) -> bool:
-        stored = "points" if key.endswith("_points") else key
-        return key in self.method.gives and bool(self.results.get(stored) is not None or self.reported.get(stored))
+        if key not in self.method.gives:
+            return False
+        if not key.endswith("_points"):
+            return self.results.get(key) is not None or bool(self.reported.get(key))
+        points = self.results.get("points")
+        if points and len(self.method.gives) > 1:  # an imported curve may be either part of a sample's
+            return (points[0]["size_mm"] < 0.06) == (key == "sedimentation_points")
+        return bool(points)
 
 
 def first_giving(findings: Sequence[Finding], key: str) -> Finding | None:

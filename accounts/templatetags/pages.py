@@ -1,6 +1,6 @@
 """Tags and filters that every template has."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from html import escape
@@ -53,8 +53,10 @@ def tab(context: template.RequestContext, name: str, label: str, *args: object, 
 
 # These two run for every figure of a report, where a template's loop would be most of the page's time.
 @register.simple_tag
-def values(rows: Iterable[Mapping[str, Any]]) -> SafeString:
+def values(rows: Sequence[Mapping[str, Any]], in_two: bool = False) -> SafeString:
     """Results, aligned on the decimal point."""
+    if in_two and (half := (len(rows) + 1) // 2) > 3:
+        return SafeString(f'<div class="halves">{values(rows[:half])}{values(rows[half:])}</div>')
     lines = []
     for row in rows:
         text, note = escape(row["text"]), row["note"] and f" <small>{escape(row['note'])}</small>"

@@ -159,6 +159,8 @@ class Register:
         known |= {
             (*services.identity(sample)[:-1], sample.number): sample for sample in self.existing if not sample.ags_id
         }
+        for own in (sample for sample in self.existing if not sample.ags_top):  # and a test in place by its reference
+            known.setdefault((own.borehole_id, own.depth_top_m, own.client_reference or own.number, IN_PLACE, ""), own)
         listed = [("SAMP", row) for row in self.groups.get("SAMP", Group("SAMP")).rows]
         described = {self._key(row): row["SPEC_DESC"] for _, row in referring if row["SPEC_DESC"]}
         new: dict[tuple[object, ...], tuple[Json, list[tuple[str, ...]]]] = {}
@@ -181,7 +183,7 @@ class Register:
                 continue
             if group not in ("SAMP", "IDEN"):
                 self.report.note(
-                    f"A {group} row has no SAMP row, so its sample was registered from its keys.", row.line
+                    f"{group}: with no SAMP row, the sample was registered from the result's keys.", row.line
                 )
             new.setdefault(identity, (values, []))[1].append(key)
         rows = [values for values, _ in new.values()]

@@ -125,7 +125,7 @@ def _add_row(group: Group, headings: list[str], number: int, line: str, cells: l
         return
     row = Row(number, {heading: cell for heading, cell in zip(headings, cells, strict=False) if cell})
     if len(cells) < len(headings):
-        row.doubt = f"A {group.name} row has fewer fields than headings; the last ones were taken as blank."
+        row.doubt = f"{group.name}: the row has fewer fields than headings; the last ones were taken as blank."
         report.note(row.doubt, number)
     if row.fields:
         group.rows.append(row)

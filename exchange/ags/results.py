@@ -136,10 +136,10 @@ def results_of(groups: dict[str, Group], standard: Standard, report: Report) -> 
                     _take_value(result, heading, key)
                 _FINISH.get(method, _nothing_more)(result)
                 if not any(value is not None for value in result.results.values()) and not result.run.texts:
-                    result.run.warn("no_value", f"The {name} row gives no result.")
+                    result.run.warn("no_value", "The row gives no result.")
                 for warning in result.run.warnings:
                     if warning["code"] in _NOTED:
-                        report.note(re.sub("“.*”", "a text", f"{name}: {warning['message']}"), row.line)
+                        report.note(f"{name}: {warning['message']}", row.line)
                 yield result
 
 

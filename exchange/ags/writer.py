@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
@@ -37,10 +38,8 @@ def _fits(value: str, heading: Heading) -> bool:
     )
 
 
-def _declared(name: str, group: str, heading: Heading, values: Sequence[str]) -> Heading:
+def _declared(heading: Heading, values: Sequence[str]) -> Heading:
     """The dictionary's type where the values fit it; otherwise one that they do fit, so that none is altered."""
-    if heading.type == "ID" and name.startswith(group) and len(set(values)) < len(values):
-        return Heading("X")
     if all(_fits(value, heading) for value in values):
         return heading
     numbers = [_NUMBER.fullmatch(value) for value in values]
@@ -58,10 +57,18 @@ def write(
     """`groups` hold ASCII text with unique keys. ABBR, UNIT and TYPE are made from what they use."""
     tables: dict[str, tuple[dict[str, Heading], Sequence[Fields]]] = {}
 
+    # A key must be declared alike in every group that has it, so each heading is judged on all its values.
+    values: dict[str, list[str]] = defaultdict(list)
+    for row in (row for rows in groups.values() for row in rows):
+        for name in filter(row.get, row):
+            values[name].append(row[name])
+    sample_ids = [row["SAMP_ID"] for row in groups.get("SAMP", ()) if row.get("SAMP_ID")]
+    types_of = {"SAMP_ID": Heading("X")} if len(set(sample_ids)) < len(sample_ids) else {}
+
     def add(group: str, rows: Sequence[Fields]) -> None:
         used = {name for row in rows for name, value in row.items() if value}
         headings = {
-            name: _declared(name, group, heading, [row[name] for row in rows if row.get(name)])
+            name: types_of.get(name) or types_of.setdefault(name, _declared(heading, values[name]))
             for name, heading in (own_headings.get(group) or headings_of(group)).items()
             if heading.is_key or name in used
         }

@@ -10,7 +10,7 @@ HOUSING = {
         ("1.0", "U", "black", f"{FULL} shrinkage_limit free_swell", "issued"),
         ("2.5", "U", "brown", f"{FULL} wax_displacement unconfined_compression", "issued"),
         ("4.0", "D", "clayey", INDEX, "issued"),
-        ("5.5", "SPTLS", "silty", f"{INDEX} specific_gravity water_content_pycnometer", "issued"),
+        ("5.5", "SPTLS", "silty", f"{LIMITS} specific_gravity water_content_pycnometer", "issued"),
         ("7.0", "SPTLS", "river", "sieve water_content relative_density", "issued"),
         ("8.5", "B", "gravel", "sieve water_content", "issued"),
     ],

@@ -57,7 +57,7 @@ SOILS = {
     "silt": Soil("Light brown sandy SILT", (2, 6, 33, 68, 94, 100, 100, 100, 100), 28, 25, 21, 2.66),
     "clayey": Soil("Reddish brown clayey SAND with gravel", (5, 10, 19, 29, 50, 71, 82, 99, 100), 34, 19, 13),
     "silty": Soil("Grey silty fine SAND", (1, 3, 9, 23, 78, 96, 100, 100, 100), None, None, 17, 2.65),
-    "river": Soil("Grey uniform medium SAND", (0, 0, 0.5, 2, 38, 97, 100, 100, 100), None, None, 19, 2.65),
+    "river": Soil("Grey fine river SAND", (0, 0, 0.1, 0.6, 84, 99, 100, 100, 100), None, None, 19, 2.65),
     "moorum": Soil("Red clayey GRAVEL with sand (moorum)", (3, 6, 11, 17, 27, 40, 52, 88, 100), 35, 21, 9, 2.74),
     "gravel": Soil("Grey sandy GRAVEL", (0, 0, 1, 3, 11, 26, 40, 80, 100), None, None, 5, 2.70),
     "marine": Soil("Dark grey very soft marine CLAY", (30, 48, 80, 96, 100, 100, 100, 100, 100), 82, 33, 66, 2.62),
@@ -90,6 +90,11 @@ class Bench:
 
     def _water_content(self) -> Json:
         return {"oven_temperature_c": "105", "tins": [self.tin(self.soil.water_content_pct, 40) for _ in range(2)]}
+
+    def _water_content_pycnometer(self) -> Json:
+        submerged_g = 400 / (1 + self.soil.water_content_pct / 100) * (1 - 1 / self.soil.specific_gravity)
+        masses = {"empty_g": "498", "with_soil_g": "898", "with_liquid_g": "1528"}
+        return {"trials": [masses | {"with_soil_liquid_g": f"{1528 + submerged_g:.1f}"}]}
 
     def _specific_gravity(self) -> Json:
         trials = []

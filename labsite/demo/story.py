@@ -49,7 +49,7 @@ def tell(password: str, site: str) -> None:
     )
     story.build_a_road(story.project("BYP-12", "Eastern bypass, subgrade", roads, "km 12.0 to 13.2", "IS"))
     story.correct_a_certificate(housing)
-    reports.issue(Kind.PROJECT, housing, by=story.engineer, site=site, remarks="Interim report; BH2 and BH3 follow.")
+    reports.issue(Kind.PROJECT, housing, by=story.engineer, site=site, remarks="An interim report: testing goes on.")
 
 
 def _logo() -> Image:

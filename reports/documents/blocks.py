@@ -13,8 +13,8 @@ def _filled(pairs: Pairs) -> list[list[str]]:
     return [[label, str(value)] for label, value in pairs if value]
 
 
-def facts(left: Pairs, right: Pairs, wide: Pairs = (), title: str = "") -> Json:
-    return {"kind": "facts", "title": title, "columns": [_filled(left), _filled(right)], "wide": _filled(wide)}
+def facts(left: Pairs, right: Pairs) -> Json:
+    return {"kind": "facts", "title": "", "columns": [_filled(left), _filled(right)]}
 
 
 def results(title: str, groups: Sequence[Json]) -> Json:
@@ -75,7 +75,7 @@ def statements(blocks: Iterable[Json]) -> dict[str, str]:
 def _stated(block: Json) -> Iterator[tuple[str, str]]:
     kind, title = block["kind"], block["title"]
     if kind == "facts":
-        yield from ((label, text) for rows in (*block["columns"], block["wide"]) for label, text in rows)
+        yield from ((label, text) for rows in block["columns"] for label, text in rows)
     elif kind == "classes":
         yield from ((f"Class by {one['system']}", f"{one['symbol']} {one['name']}") for one in block["classes"])
     elif kind == "results":

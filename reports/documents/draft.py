@@ -132,9 +132,13 @@ def date_facts(rows: Sequence[Row], tests: Sequence[TestRecord]) -> blocks.Pairs
 def method_line(test: TestRecord) -> str:
     if test.other_laboratory:
         return f"Tested by another laboratory ({test.other_laboratory}); {test.reference}"
-    ways = [test.readings.get(name, "").replace("_", " ") for name in ("technique",)]
-    ways += [name for name in ("washed", "split") if test.readings.get(name)]
-    return ", ".join(filter(None, [test.reference, *ways]))
+    return ", ".join([test.reference, *variants(test)])
+
+
+def variants(test: TestRecord) -> list[str]:
+    """The choices within a method that a reader of its results should know."""
+    technique = [test.readings["technique"].replace("_", " ")] if "technique" in test.readings else []
+    return technique + [name for name in ("washed", "split") if test.readings.get(name)]
 
 
 def methods_table(tests: Sequence[TestRecord]) -> Json:

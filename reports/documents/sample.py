@@ -14,6 +14,7 @@ from reports.documents.draft import (
     deviation_notes,
     method_line,
     specification_note,
+    variants,
 )
 from reports.models import Certificate
 from reports.overview import Row
@@ -90,9 +91,8 @@ def _facts(project: Project, row: Row, tests: Sequence[TestRecord]) -> Json:
         ("Sample type", sample.type_name),
     ]
     return blocks.facts(
-        [*client_facts(project), ("Condition", sample.condition)],
+        [*client_facts(project), ("Description", sample.full_description), ("Condition", sample.condition)],
         [*identity, *date_facts([row], tests)],
-        [("Description", sample.full_description)],
     )
 
 
@@ -103,6 +103,13 @@ def _overrulings(classes: Sequence[Json]) -> list[str]:
         for one in classes
         if (overruled := one.get("overruled"))
     ]
+
+
+def _joined_note(tests: Sequence[TestRecord]) -> str:
+    if len({test.reference for test in tests}) > 1 or any(test.other_laboratory for test in tests):
+        return "; ".join(f"{test.title}: {method_line(test)}" for test in tests)
+    ways = [" ".join([*variants(test), test.method]) for test in tests]
+    return f"{tests[0].reference}, {' and '.join(ways)}"
 
 
 def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Json]:
@@ -117,7 +124,7 @@ def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Json]:
             groups.append((test.title, method_line(test), result_rows(test.definition.outputs, test.reported)))
         elif test is joined[0]:
             wanted = {output.key: None for output in CURVE_OUTPUTS if output.key != "cobbles_pct"}
-            note = "; ".join(f"{one.title.removesuffix(' analysis')}: {method_line(one)}" for one in joined)
+            note = _joined_note(joined)
             rows = result_rows(CURVE_OUTPUTS, wanted | reported)
             groups.append(
                 (

@@ -4,7 +4,7 @@
 #let lab = data.laboratory
 
 #set document(title: data.title + " " + data.number, author: lab.name, date: datetime(..data.date))
-#set text(font: fonts, size: 8.3pt, fill: rgb("#1c2730"), lang: "en")
+#set text(font: fonts, size: 8.8pt, fill: rgb("#1c2730"), lang: "en")
 #set par(leading: 0.5em, spacing: 0.7em, linebreaks: "simple")
 #set page(
   paper: "a4",
@@ -21,15 +21,15 @@
   pdf.attach("results.json", bytes(sys.inputs.attachment), relationship: "data", mime-type: "application/json", description: "The results, as data")
 }
 
-#let title(body) = block(above: 9pt, below: 4pt, sticky: true, text(size: 9.3pt, fill: accent, bold(body)))
+#let title(body) = block(above: 12pt, below: 5pt, sticky: true, text(size: 10pt, fill: accent, bold(body)))
 #let small(body) = text(size: 7.2pt, fill: faint, body)
 #let pairs(rows, width) = grid(
-  columns: (width, 1fr), inset: (y: 2.3pt, right: 3pt),
+  columns: (width, 1fr), inset: (y: 2.8pt, right: 3pt),
   ..rows.map(((label, value)) => (quiet(label), value)).flatten(),
 )
 
 #let results(group) = block(breakable: false, above: 0pt, below: 7pt, grid(
-  columns: (1fr, auto, 11.5mm), inset: (x: 3pt, y: 2.6pt), stroke: (bottom: hair),
+  columns: (1fr, auto, 11.5mm), inset: (x: 3pt, y: 3.3pt), stroke: (bottom: hair),
   grid.cell(colspan: 3, fill: tint, stroke: none, { bold(group.title); if group.note != "" { h(5pt); small(group.note) } }),
   ..group.rows.map(row => (
     { row.label; if row.note != "" { h(4pt); small(row.note) } },
@@ -41,8 +41,8 @@
 #let listing(part) = text(size: part.at("size", default: 7.8) * 1pt, table(
   columns: part.widths.map(width => if width == 0 { auto } else { width * 1fr }),
   align: part.numeric.map(numeric => if numeric { right } else { left }),
-  inset: (x: 3pt, y: 2.8pt), stroke: (bottom: hair),
-  table.header(..part.head.map(head => table.cell(fill: tint, align: bottom, bold(head)))),
+  inset: (x: 3.5pt, y: 3.3pt), stroke: (bottom: hair, rest: none),
+  table.header(..part.head.map(head => table.cell(fill: tint, align: bottom, bold(head.replace(" (", "\n("))))),
   ..part.rows.flatten().map(cell => if cell == "Fail" { text(fill: rgb("#a3271b"), bold(cell)) } else { cell }),
 ))
 
@@ -53,8 +53,7 @@
   }
   if part.title != "" { title(part.title) }
   if part.kind == "facts" {
-    grid(columns: (1fr, 1fr), column-gutter: 6mm, ..part.columns.map(rows => pairs(rows, 27mm)))
-    if part.wide.len() > 0 { block(above: 0pt, pairs(part.wide, 27mm)) }
+    grid(columns: (1fr, 1fr), column-gutter: 6mm, ..part.columns.zip((21mm, 29mm)).map(((rows, width)) => pairs(rows, width)))
   } else if part.kind == "classes" {
     grid(
       columns: (1fr,) * part.classes.len(), column-gutter: 2mm, inset: 6pt, fill: tint,
@@ -67,7 +66,7 @@
   } else if part.kind == "strip" {
     for rows in part.strips {
       block(breakable: false, spacing: 4pt, text(size: 7.2pt, grid(
-        columns: (17mm, ..(1fr,) * (rows.first().len() - 1)), inset: (y: 2.6pt), stroke: (bottom: hair),
+        columns: (18mm, ..(1fr,) * (rows.first().len() - 1)), inset: (x: 2pt, y: 3pt), stroke: (bottom: hair),
         align: (x, y) => if x == 0 { left } else { right }, fill: (x, y) => if y == 0 { tint },
         ..rows.flatten(),
       )))

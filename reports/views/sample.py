@@ -30,7 +30,14 @@ from soilcalc.standards import Standard
 from tests_app.cards import card
 from tests_app.models import SampleSummary, Stage, Status, TestRecord
 
-MEASURED = ("water_content_pct", "liquid_limit_pct", "plastic_limit_pct", "shrinkage_limit_pct", "flow_index")
+MEASURED = (
+    "specific_gravity",
+    "water_content_pct",
+    "liquid_limit_pct",
+    "plastic_limit_pct",
+    "shrinkage_limit_pct",
+    "flow_index",
+)
 
 
 def _load(request: Request, pk: UUID) -> tuple[Sample, list[TestRecord]]:
@@ -52,15 +59,15 @@ def _charts(sample: Sample, tests: list[TestRecord], requirements: list[Requirem
     return [(name, title, svg) for name, title, svg in charts if svg]
 
 
-def _groups(reported: Json) -> list[tuple[str, list[Json]]]:
+def _groups(reported: Json) -> dict[str, list[Json]]:
     groups = (
         ("Particle size", CURVE_OUTPUTS),
         ("Limits and indices", [*(sample_outputs()[key] for key in MEASURED), *INDEX_OUTPUTS]),
-        ("Phase relations", [sample_outputs()["specific_gravity"], *SAMPLE_PHASE_OUTPUTS]),
+        ("Phase relations", SAMPLE_PHASE_OUTPUTS),
     )
     if "fines_pct" in reported:
-        reported = dict.fromkeys(("d10_mm", "cu", "cc")) | reported
-    return [(title, rows) for title, outputs in groups if (rows := result_rows(outputs, reported))]
+        reported = dict.fromkeys(("d10_mm", "d30_mm", "d60_mm", "cu", "cc")) | reported
+    return {title: rows for title, outputs in groups if (rows := result_rows(outputs, reported))}
 
 
 @staff
@@ -76,6 +83,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
     doubts += overview.outliers(sample.project, [summary.symbol]).get(sample.pk, {}).values()
     certificates = list(sample.certificates.order_by("-issued_at"))
     own = next((one for one in certificates if one.is_current and one.kind == Certificate.Kind.SAMPLE), None)
+    groups = _groups(data.get("reported", {}))
     is_engineer = request.user.has_role(Role.ENGINEER)
     context = {
         "sample": sample,
@@ -92,7 +100,8 @@ def report(request: Request, pk: UUID) -> HttpResponse:
         "gone": [test for test in tests if test.stage == Stage.GONE],
         "doubts": doubts,
         "classes": overview.classes(data, standard) if data else [],
-        "groups": _groups(data.get("reported", {})),
+        "grading_rows": groups.pop("Particle size", None),
+        "groups": groups.items(),
         "charts": _charts(sample, tests, requirements),
         "chart_url": f"{sample.get_absolute_url()}charts/",
         "judged": [line for line in judge(requirements, data, standard) if line["passes"] is not None],

@@ -76,7 +76,7 @@ def borehole_log(name: str, levels: Sequence[Level], water_table_m: float | None
                 log.marker(left + 120 * axis.share(value), log.y(level.middle_m), "square", ACCENT, 2.8)
     if water_table_m is not None:
         y = log.y(water_table_m)
-        log.path([(LEFT, y), (688, y)], ACCENT, 1, "6 3")
+        log.path([(LEFT + BAND, y), (688, y)], ACCENT, 1, "6 3")
         log.path([(155, y - 8), (165, y - 8), (160, y)], ACCENT, fill="#fff")
         log.name_last(f"Water table at {water_table_m:g} m")
     return log.svg()

@@ -66,7 +66,7 @@ class Frame:
     left: int = 54
     top: int = 12
     right: int = 16
-    bottom: int = 42
+    bottom: int = 44
 
 
 @lru_cache(maxsize=256)
@@ -90,6 +90,7 @@ def _draw(frame: Frame) -> str:
             side.set_ticks([axis.share(tick) for tick in axis.ticks], axis.labels())
             side.set_label_text(axis.label, color=INK)
         axes.tick_params(length=0, pad=5, labelsize=FONT_SIZE - 1, labelcolor=INK)
+        axes.tick_params(axis="x", pad=7)
         axes.spines[:].set(color=INK, linewidth=0.9)
         figure.savefig(drawing := io.StringIO(), format="svg", transparent=True)
     return drawing.getvalue()

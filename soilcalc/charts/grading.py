@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from soilcalc.charts.frame import FAINT, Axis, Frame, decades
-from soilcalc.charts.plot import ALERT, XY, Plot, series_style, shorten
+from soilcalc.charts.frame import FAINT, INK, Axis, Frame, decades
+from soilcalc.charts.plot import XY, Plot, series_style, shorten
 from soilcalc.curve import FRACTIONS_MM, SIZE
 from soilcalc.errors import Json
 from soilcalc.standards import Standard
@@ -31,16 +31,17 @@ def _plot(title: str, sizes_mm: Sequence[float], standard: Standard, envelope: E
     last = 3 if max(sizes_mm) > 100 else 2
     key_height = 15 * key_rows + 6 * bool(key_rows)
     frame = Frame(
-        decades("Particle size (mm)", first, last), PASSING, 700, 320 + key_height, top=40, bottom=42 + key_height
+        decades("Particle size (mm)", first, last), PASSING, 700, 320 + key_height, top=40, bottom=44 + key_height
     )
     plot = Plot(title, frame)
     _bands(plot, standard)
     if envelope:
-        for side in (1, 2):
-            edge = sorted((limit[0], limit[side]) for limit in envelope)
-            plot.line(edge, ALERT, 1.2, "6 3")
-            plot.points(edge, "square", ALERT, 2)
-        plot.tag(plot.right - 6, plot.bottom - 8, "- - specified limits", "end", ALERT)
+        least, most = (sorted((limit[0], limit[side]) for limit in envelope) for side in (1, 2))
+        plot.line([*least, *reversed(most)], "none", fill=plot.pattern("envelope", "M2 2h.1", 5))
+        for edge in (least, most):
+            plot.line(edge, INK, 1)
+            plot.points(edge, "square", INK, 1.8)
+        plot.tag(plot.right - 6, plot.bottom - 8, "Dotted: the specified envelope", "end")
     return plot
 
 
@@ -55,7 +56,7 @@ def _bands(plot: Plot, standard: Standard) -> None:
         top, height = (22, 14) if part else (6, 16 if divided else 30)
         plot.box(left, top, right - left, height, "#fff" if part else "#eef2f4", FAINT)
         text = part or whole.capitalize()
-        if 5.4 * len(text) > right - left:
+        if 5.9 * len(text) > right - left:
             text = "med." if part == "medium" else ""
         plot.write((left + right) / 2, top + height / 2 + 3.6, text, "middle", size=10 if part else 11)
         if not part and bottom_mm:
@@ -93,13 +94,13 @@ def overlaid_gradings(curves: Sequence[NamedCurve], standard: Standard, envelope
     keyed = series[:MOST_IN_KEY] if len(series) <= MOST_IN_KEY else [*series[: MOST_IN_KEY - 1], "others"]
     styles = {name: (FAINT, "", "") if name == "others" else series_style(index) for index, name in enumerate(keyed)}
     sizes_mm = [size for curve in curves for size, _ in curve.points]
-    plot = _plot("Grading curves", sizes_mm, standard, envelope, key_rows=math.ceil(len(keyed) / 4))
+    plot = _plot("Grading curves", sizes_mm, standard, envelope, key_rows=math.ceil(len(keyed) / 3))
     for name, curve in zip(names, curves, strict=True):
         colour, dash, shape = styles.get(name) or styles["others"]
         plot.line(curve.points, colour, 1.4 if few else 0.9 if len(curves) < 60 else 0.55, dash)
         plot.name_last(curve.name, curve.url)
         if few:
             plot.points(curve.points, shape, colour, 2.2)
-    key = [(shorten(name, 20), colour, dash, shape if few else "") for name, (colour, dash, shape) in styles.items()]
-    plot.key(plot.left, plot.bottom + 56, key, columns=4, step=160)
+    key = [(shorten(name, 31), colour, dash, shape if few else "") for name, (colour, dash, shape) in styles.items()]
+    plot.key(plot.left, plot.bottom + 56, key, columns=3, step=213)
     return plot.svg()

@@ -22,7 +22,7 @@ def site_plan(spots: Sequence[Spot]) -> str | None:
     if not spots:
         return None
     xs, ys = [spot.x for spot in spots], [spot.y for spot in spots]
-    width, height = 590, 346
+    width, height = 590, 344
     metres_per_unit = max((max(xs) - min(xs)) / width, (max(ys) - min(ys)) / height) * 1.25 or 0.2
     x, y = (
         _centred(label, values, metres_per_unit * length)
@@ -57,7 +57,7 @@ def compaction_control(spots: Sequence[Spot], least_pct: float | None, *, by_dat
         names = tuple(f"{date.fromordinal(max(int(tick), 1)):%d %b %y}" for tick in x.ticks)
         x = Axis(x.label, x.low, x.high, x.ticks, names=names)
     y = linear_axis("Degree of compaction (%)", [least_pct or 100, *(spot.y for spot in spots)], least_span=8)
-    plot = Plot("Field compaction", Frame(x, y, 700, 320, right=32))
+    plot = Plot("Field compaction", Frame(x, y, 700, 240, right=32))
     if least_pct is not None:
         plot.line([(x.low, least_pct), (x.high, least_pct)], ALERT, 1.3, "6 3")
         plot.tag(plot.left + 6, plot.at(x.low, least_pct)[1] + 15, f"At least {least_pct:g} %", colour=ALERT)

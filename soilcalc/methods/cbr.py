@@ -44,7 +44,7 @@ class CbrReadings(Readings):
     surcharge_kg: Annotated[Decimal, Quantity("kg", least=0)] | None = reading("Surcharge", None)
     soaking_days: Days | None = reading("Soaked for", None, note="0 for an unsoaked test.")
     height_mm: LengthMm | None = reading("Specimen height", None)
-    swell_mm: Annotated[Decimal, Quantity("mm")] | None = reading("Swell on soaking", None)
+    swell_mm: Annotated[Decimal, Quantity("mm", least=-100, most=200)] | None = reading("Swell on soaking", None)
 
     def check(self) -> None:
         loading.require_rising([trial.penetration_mm for trial in self.trials], "penetration_mm")

@@ -53,7 +53,7 @@ METHOD = Method(
     calculate=calculate,
     outputs=CURVE_OUTPUTS,
     columns={"points": POINT_COLUMNS},
-    gives=("sieve_points",),
+    gives=("sieve_points", "sedimentation_points"),
     chart=grading_chart,
     orderable=False,
     formula="Straight lines on log size join the points, and nothing is extrapolated. Cu = D60 / D10; "

@@ -20,7 +20,7 @@ function wantsTyping(cell) {
   return isText(cell) && !isGiven;
 }
 
-export const firstToType = (form) => cellsIn(form).find((cell) => wantsTyping(cell) && !cell.value && !cell.name.endsWith("tin_no"));
+export const firstToType = (form) => cellsIn(form).find((cell) => wantsTyping(cell) && !cell.value && !isUnusedTinNumber(cell));
 
 export function addRow(table) {
   const rows = rowsOf(table);
@@ -81,9 +81,16 @@ function neighbour(form, from, key) {
   return best;
 }
 
+let blankOnArrival = null;
+
+const isUnusedTinNumber = (cell) => cell.name.endsWith("tin_no") && cell.form.elements[cell.name.replace(/tin_no$/, "wet_g")].value;
+
 function onEnter(form, cell, backwards) {
   const cells = backwards ? cellsIn(form).reverse() : cellsIn(form);
-  const next = cells.slice(cells.indexOf(cell) + 1).find(wantsTyping);
+  const ahead = cells.slice(cells.indexOf(cell) + 1).filter(wantsTyping);
+  // Filling the gaps of yesterday's sheet, the balance's next mass must not land on a reading.
+  const isFillingGaps = cell === blankOnArrival && cell.value && !backwards && !cell.closest(".register");
+  const next = isFillingGaps ? ahead.find((one) => !one.value && !isUnusedTinNumber(one)) : ahead[0];
   if (next) return go(next);
   const added = !backwards && cell.closest(".register") && addRow(cell.closest("[data-table]"));
   if (added) go(ownCells(added)[0]);
@@ -149,6 +156,7 @@ function onPaste(form, event) {
 
 export function wireGrid(form) {
   form.addEventListener("keydown", (event) => onKey(form, event));
+  form.addEventListener("focusin", ({ target }) => (blankOnArrival = target.value ? null : target));
   form.addEventListener("paste", (event) => onPaste(form, event));
   form.addEventListener("click", (event) => {
     const row = event.target.matches("[data-add-row]") && addRow(event.target.closest("[data-table]"));

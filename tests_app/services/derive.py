@@ -188,7 +188,7 @@ def _assumptions(tests: Sequence[TestRecord]) -> Iterable[Json]:
 
 def _repeats(found: Sequence[Finding]) -> Iterable[Json]:
     for key in dict.fromkeys(finding.method.gives[0] for finding in found if finding.method.gives):
-        if (count := sum(finding.method.gives[:1] == (key,) for finding in found)) > 1:
+        if (count := sum(finding.method.gives[:1] == (key,) and finding.gives(key) for finding in found)) > 1:
             what = sample_outputs()[key].label.lower() if key in sample_outputs() else "grading"
             message = f"{count} tests give the {what}. Indices and classes use the earliest, an approved one first."
             yield {"code": "several_results", "message": message}

@@ -56,8 +56,7 @@ def submit(test: TestRecord, *, by: User | None, seen_version: int | None) -> No
     _move(test, Status.SUBMITTED, "submitted", by)
 
 
-def require_reviewer(test: TestRecord, by: User, laboratory: Laboratory) -> None:
-    records.require_role(by, Role.ENGINEER)
+def require_other_hands(test: TestRecord, by: User, laboratory: Laboratory) -> None:
     if test.was_entered_by(by) and not laboratory.allow_self_approval:
         raise ValidationError(f"You entered readings of {test}, so another engineer must approve it.")
 
@@ -70,7 +69,8 @@ def require_approved_sources(tests: Sequence[TestRecord]) -> None:
 
 @audited()
 def approve(test: TestRecord, *, by: User, seen_version: int | None) -> None:
-    require_reviewer(lock(test, seen_version), by, Laboratory.current())
+    records.require_role(by, Role.ENGINEER)
+    require_other_hands(lock(test, seen_version), by, Laboratory.current())
     require_status(test, "approved", Status.SUBMITTED, Status.IMPORTED)
     if not test.results:
         raise ValidationError(f"{test} has lost a value that it needs. Return it to the bench.")

@@ -1,0 +1,123 @@
+"""Single requests, through every middleware and the real routes, in this process."""
+
+import io
+import json
+import logging
+import tempfile
+import tracemalloc
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+from django.test import Client
+from python_ags4 import AGS4
+
+from benchmarks import scratch
+from benchmarks.measure import Row, in_turn, timed_ms
+from exchange.exporting import export_project
+from labsite import housekeeping
+from reports import services
+from samples.models import Project, Sample
+from soilcalc.layout import flatten, layout
+from soilcalc.registry import all_methods
+
+FORM = "application/x-www-form-urlencoded"
+
+
+def signed_in(username: str) -> Client:
+    browser = Client(headers={"Host": "localhost"})
+    browser.force_login(scratch.user(username), "django.contrib.auth.backends.ModelBackend")
+    return browser
+
+
+def answered(response: Any, status: int = 200) -> Any:
+    assert response.status_code == status, response.content[:2000]
+    return response
+
+
+def against_pyplot(approved: list[Sample]) -> Iterator[Row]:
+    names = ("issue a sealed certificate", "open a sample report")
+    try:
+        from benchmarks import baselines
+    except OSError as error:
+        yield from (
+            Row(name, None, target, True, f"WeasyPrint needs Pango: {error}")
+            for name, target in zip(names, (15, 20), strict=True)
+        )
+        return
+    browser, approved = signed_in("engineer"), list(Sample.objects.filter(pk__in=[one.pk for one in approved[:44]]))
+    data = [(one.summary.data, one.tests.get(method="casagrande").results) for one in approved]
+    stated = [services.compose("sample", one.project, [one]).statements for one in approved[:22]]
+
+    def issue(index: int) -> None:
+        answered(browser.post(f"/samples/{approved[index].pk}/issue/", "issue=", FORM), 302)
+
+    def print_usually(index: int) -> None:
+        baselines.weasyprint_certificate(stated[index], baselines.pyplot_charts(*data[index]))
+
+    ours, usual = in_turn([issue, print_usually], 20)
+    yield Row(names[0], usual / ours, 15, True, f"{ours:.0f} ms; pyplot and WeasyPrint {usual:.0f} ms")
+
+    def open_report(index: int) -> None:
+        assert answered(browser.get(approved[22 + index].get_absolute_url())).content.count(b'class="chart"') == 3
+
+    ours, usual = in_turn([open_report, lambda index: baselines.pyplot_charts(*data[22 + index])], 20)
+    yield Row(names[1], usual / ours, 20, True, f"{ours:.1f} ms; pyplot {usual:.0f} ms")
+
+
+def recalculation(draft: Sample) -> Row:
+    browser, url = signed_in("technician"), f"/tests/{draft.tests.get(method='sieve').pk}/calculate/"
+    sheets = [
+        urlencode(flatten(layout(all_methods()["sieve"].readings), scratch.readings("sieve"))) for _ in range(302)
+    ]
+
+    def recalculate(index: int) -> None:
+        assert b"<svg" in answered(browser.post(url, sheets[index], FORM)).content
+
+    ours, empty = in_turn([recalculate, lambda index: answered(browser.get("/empty/"))], 300)
+    return Row("recalculate a sieve worksheet", ours / empty, 8, False, f"{ours:.1f} ms; an empty view {empty:.1f} ms")
+
+
+def _import(browser: Client, content: bytes, code: str) -> None:
+    upload = browser.post("/api/v1/imports/", {"file": io.BytesIO(content), "project": code}).json()
+    housekeeping.run_waiting_jobs()
+    report = browser.get(f"/api/v1/imports/{upload['id']}/").json()["report"]
+    assert report["applied"], json.dumps(report)[:2000]
+
+
+def ags_import(project: Project, file: Path | None) -> Row:
+    logging.getLogger("python_ags4").setLevel(logging.CRITICAL)
+    content = file.read_bytes() if file else export_project(project, "ags4", everything=True)[1]
+    browser = signed_in("technician")
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder) / "file.ags").write_bytes(content)
+
+        def load_and_check(index: int) -> None:
+            AGS4.AGS4_to_dataframe(copy)
+            AGS4.check_file(copy)
+
+        ours, theirs = in_turn([lambda index: _import(browser, content, f"AGS{index}"), load_and_check], 3, warm_up=1)
+    what = file.name if file else "the scratch project's export"
+    return Row(
+        "import a large AGS file", ours / theirs, 1, False, f"{what}: {ours:.0f} ms; python-ags4 {theirs:.0f} ms"
+    )
+
+
+def import_growth() -> Iterator[Row]:
+    browser = signed_in("technician")
+
+    def cost(count: int, code: str) -> tuple[float, float]:
+        rows = b"".join(b"BH%d,%d,%d.5,Brown firm clay\n" % (n // 50, n, n % 50) for n in range(count))
+        content = b"Borehole,Sample,Depth,Description\n" + rows
+        time_ms = timed_ms(lambda: _import(browser, content, f"T{code}"))
+        tracemalloc.start()
+        _import(browser, content, f"M{code}")
+        peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        return time_ms, peak_mb
+
+    few, many = cost(1000, "few"), cost(10_000, "many")
+    for index, (name, unit) in enumerate((("time", "ms"), ("memory", "MB"))):
+        detail = f"10,000 rows {many[index]:.0f} {unit}; 1,000 rows {few[index]:.0f} {unit}"
+        yield Row(f"import ten times the rows: {name}", many[index] / few[index], 12, False, detail)

@@ -1,0 +1,40 @@
+import os
+
+import pytest
+from django.core.cache import cache
+from hypothesis import HealthCheck, settings
+
+from harness import postgres
+from harness.installation import Installation
+from tests.cast import Cast
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_throttling_carried_over():
+    cache.clear()
+
+
+@pytest.fixture
+def lab(db):
+    return Cast()
+
+
+@pytest.fixture
+def committed_lab(transactional_db):
+    """For tests with threads or a live server, which cannot see into an open transaction."""
+    return Cast()
+
+
+def scratch_database():
+    """Empty for SQLite."""
+    return (os.environ.get("DATABASE_URL") and postgres.new_database(os.environ["DATABASE_URL"])) or ""
+
+
+@pytest.fixture
+def installation(tmp_path):
+    return Installation(tmp_path / "data", scratch_database())

@@ -1,0 +1,52 @@
+import math
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from soilcalc.charts.grading import NamedCurve, grading_chart, overlaid_gradings
+from soilcalc.charts.plasticity import Limits, plasticity_chart
+from soilcalc.charts.site import Spot, site_plan
+from soilcalc.standards import Standard
+
+SVG = "{http://www.w3.org/2000/svg}"
+
+
+def texts(svg):
+    return {element.text: element for element in ElementTree.fromstring(svg).iter(f"{SVG}text")}
+
+
+def markers(svg):
+    return [tuple(map(float, found)) for found in re.findall(r"translate\(([\d.]+) ([\d.]+)\) scale", svg)]
+
+
+def test_a_point_stands_where_the_frames_log_axis_says():
+    svg = grading_chart({"points": [{"size_mm": 2, "passing_pct": 50}]}, Standard.IS)
+    at_1, at_10 = (float(texts(svg)[label].get("x")) for label in ("1", "10"))
+    assert markers(svg)[0][0] == pytest.approx(at_1 + (at_10 - at_1) * math.log10(2), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("standard", "has", "lacks"), [("IS", "CI", "CV"), ("ASTM", "CH", "CI"), ("BS", "CV", "CL-ML")]
+)
+def test_the_plasticity_chart_has_its_standards_own_bands(standard, has, lacks):
+    labels = texts(plasticity_chart([Limits(40, 20)], Standard(standard)))
+    assert {has, "A-line", "U-line"} <= labels.keys()
+    assert lacks not in labels
+
+
+def test_the_plan_has_one_scale_both_ways():
+    (x0, y0), (x1, _), (_, y2) = markers(site_plan([Spot(0, 0, "A"), Spot(100, 0, "B"), Spot(0, 100, "C")]))
+    assert x1 - x0 == pytest.approx(y0 - y2, abs=0.2)
+
+
+def test_users_text_stays_text_in_a_chart():
+    name = '<script>$x$ & "y"'
+    assert name in texts(overlaid_gradings([NamedCurve(name, name, "", [(1, 50), (2, 60)], '/"><b')], Standard.IS))
+
+
+def test_two_hundred_curves_are_keyed_by_class():
+    curves = [NamedCurve(f"S{n}", f"S{n}", "CH" if n % 2 else "SM", [(1, n / 4), (2, 60)]) for n in range(200)]
+    labels = texts(overlaid_gradings(curves, Standard.IS))
+    assert {"CH", "SM"} <= labels.keys()
+    assert "S7" not in labels

@@ -1,0 +1,70 @@
+"""Whatever is in the registry works everywhere, with no other line of code."""
+
+import re
+from html import unescape
+
+import pytest
+
+from harness import ROOT
+from reports import validation
+from soilcalc import reference
+from soilcalc.display import result_rows
+from soilcalc.layout import flatten, layout, walk
+from soilcalc.registry import all_methods, orderable_methods
+from tests.cast import fresh, pdf_text, signed_in
+
+every_test = pytest.mark.parametrize("method", orderable_methods(), ids=lambda method: method.key)
+
+
+@every_test
+def test_a_method_goes_from_its_worksheet_to_its_section_on_a_certificate(lab, method):
+    test, browser = lab.order(method.key), signed_in(lab.technician)
+    page, cells = browser.get(test.get_absolute_url()).text, flatten(layout(method.readings), method.example)
+    assert {re.sub(r"\.\d+", ".0", path) for path in cells} <= set(re.findall(r'name="([^"]+)"', page))
+    live = browser.post(f"/tests/{test.pk}/calculate/", cells).json()
+    assert live["complete"]
+    assert ("<svg" in live["panel"]) == bool(method.chart)
+    browser.post(test.get_absolute_url(), cells | {"version": 1, "then": "submit"})
+    main = result_rows(method.outputs, lab.approve(fresh(test)).reported)[2 if method.key == "sieve" else 0]
+    assert main["label"] in unescape(signed_in(lab.engineer).get(test.sample.get_absolute_url()).text)
+    text = pdf_text(lab.issue(test.sample))
+    assert re.search(rf"{re.escape(main['label'])} ?\w* ?{main['text']}", text)
+    assert method.references["IS"] in text
+
+
+@every_test
+def test_an_impossible_reading_gets_a_message_at_its_cell_and_stays_on_the_page(lab, method):
+    test, browser = lab.order(method.key), signed_in(lab.technician)
+    nodes = layout(method.readings)
+    cells = flatten(nodes, method.example)
+    numbers = [path for path, node, value in walk(nodes, method.example) if node.kind == "number" and value]
+    for path in (numbers[0], numbers[-1]):
+        for slip in ("-999", "abc"):
+            assert path in browser.post(f"/tests/{test.pk}/calculate/", cells | {path: slip}).json()["errors"]
+    page = browser.post(
+        test.get_absolute_url(), cells | {path: "abc", "version": 1, "then": "submit"}, follow=True
+    ).text
+    assert f'name="{path}" value="abc"' in page
+    assert f'data-fault="{path}">“abc” is not a number.' in page
+    assert (fresh(test).status, fresh(test).results) == ("draft", {})
+
+
+def test_the_schema_describes_every_methods_readings(lab):
+    schemas = signed_in(None).get("/api/v1/schema/?format=json").json()["components"]["schemas"]
+    described = {
+        one["properties"]["method"]["const"]: one["properties"]["readings"]["$ref"]
+        for one in schemas["Calculation"]["oneOf"]
+    }
+    for key, method in all_methods().items():
+        assert schemas[described[key].rpartition("/")[2]]["properties"].keys() == method.readings.model_fields.keys()
+
+
+@every_test
+def test_a_method_has_a_worked_example_for_the_validation_report(method):
+    assert method.key in {example["method"] for example in validation.examples()}
+
+
+def test_the_reference_in_the_docs_is_what_the_code_gives():
+    assert (ROOT / "docs" / "methods.md").read_text(encoding="utf-8") == reference.markdown(), (
+        "run python -m soilcalc.reference"
+    )
