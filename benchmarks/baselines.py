@@ -63,7 +63,8 @@ def weasyprint_certificate(statements: dict[str, str], charts: list[str]) -> byt
     )
     style = (
         "@page { size: A4; margin: 15mm; @bottom-right { content: 'Page ' counter(page) ' of ' counter(pages) } }"
-        "body { font: 9pt sans-serif } th { text-align: left } td, th { border-bottom: 1px solid #ccc } img { width: 49% }"
+        "body { font: 9pt sans-serif } img { width: 49% }"
+        "td, th { text-align: left; border-bottom: 1px solid #ccc }"
     )
     page = (
         f"<style>{style}</style><h1>Test certificate</h1><table>{rows}</table>{pictures}<p>End of test certificate</p>"

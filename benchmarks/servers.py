@@ -79,7 +79,7 @@ def growth(project: Project, folder: Path) -> Row:
 READY = """
 import json
 from tests_app.models import SampleSummary
-print(json.dumps([str(pk) for pk in SampleSummary.objects.filter(progress="approved").values_list("sample", flat=True)]))
+print(json.dumps([str(one.pk) for one in SampleSummary.objects.filter(progress="approved")]))
 """
 
 

@@ -1,11 +1,7 @@
-"""The digital seal on a certificate."""
+"""The laboratory's keys, with which certificates are sealed."""
 
-import io
 from datetime import timedelta
-from functools import lru_cache
 
-from asn1crypto import keys, pem
-from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
@@ -13,9 +9,6 @@ from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.core.exceptions import ValidationError
 from django.utils import timezone
-from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
-from pyhanko.sign import fields, signers
-from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from accounts import audit, records
 from accounts.audit import audited
@@ -79,22 +72,9 @@ def _store(key: PrivateKey, chain: list[x509.Certificate], by: User | None) -> S
     return stored
 
 
-@lru_cache(maxsize=2)
-def _signer(private_key: bytes, chain_pem: str) -> signers.SimpleSigner:
-    chain = [asn1_x509.Certificate.load(der) for _, _, der in pem.unarmor(chain_pem.encode(), multiple=True)]
-    return signers.SimpleSigner(
-        chain[0], keys.PrivateKeyInfo.load(private_key), SimpleCertificateStore.from_certs(chain)
-    )
-
-
 def seal(pdf: bytes, key: SealKey, reason: str) -> bytes:
+    from reports.signing import sign  # pyHanko is slow to load, and most commands never seal
+
     if key.expires_at <= timezone.now():
         raise ValidationError("The laboratory's seal has expired. The manager can renew it under Settings, Seal.")
-    details = signers.PdfSignatureMetadata(
-        field_name="Seal", reason=reason, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
-    )
-    signer = signers.PdfSigner(details, _signer(bytes(key.private_key), key.chain_pem))
-    # Saying how much room the signature needs saves a trial signing. It is written in hexadecimal.
-    room = 2 * (len(key.chain_pem) + 2048)
-    sealed = signer.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), bytes_reserved=room, in_place=True)
-    return bytes(sealed.getvalue())
+    return sign(pdf, bytes(key.private_key), key.chain_pem, reason)

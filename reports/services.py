@@ -32,10 +32,6 @@ def compose(kind: str, of: Project, samples: Sequence[Sample] = (), laboratory: 
     return COMPOSERS[Kind(kind)](of, samples, laboratory or Laboratory.current())
 
 
-def recompose(certificate: Certificate) -> Draft:
-    return compose(certificate.kind, certificate.project, list(certificate.samples.all()))
-
-
 def standing(draft: Draft) -> Certificate | None:
     """The current certificate that already covers this, and that must be amended rather than doubled."""
     current = Certificate.objects.filter(kind=draft.kind, status=State.CURRENT)

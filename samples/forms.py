@@ -93,10 +93,14 @@ class SampleRowForm(RecordForm):
         widgets = {"description": forms.TextInput}
         labels = {"depth_top_m": "Top (m)", "depth_base_m": "Base (m)", "client_reference": "Client's ref."}
 
-    def __init__(self, *args: Any, day_first: bool, **kwargs: Any) -> None:
-        super().__init__(*args, empty_permitted=True, use_required_attribute=False, **kwargs)
+    def __init__(self, *args: Any, row: int, day_first: bool, **kwargs: Any) -> None:
+        super().__init__(*args, prefix=f"rows.{row}", empty_permitted=True, use_required_attribute=False, **kwargs)
         for field in self.fields.values():
-            field.widget.attrs |= {"aria-label": field.label, "autocomplete": "off", "data-cell": True}
+            field.widget.attrs |= {
+                "aria-label": f"Row {row + 1}, {str(field.label).lower()}",
+                "autocomplete": "off",
+                "data-cell": True,
+            }
             if isinstance(field, TypedDateField):
                 field.day_first = day_first
 

@@ -111,7 +111,7 @@ def register(request: Request, pk: UUID) -> HttpResponse:
     posted = [whole_number(name.split(".")[1]) for name in request.POST if name.startswith("rows.")]
     data = request.POST if request.method == "POST" else None
     rows = [
-        forms.SampleRowForm(data, prefix=f"rows.{index}", day_first=request.laboratory.day_first)
+        forms.SampleRowForm(data, row=index, day_first=request.laboratory.day_first)
         for index in range(min(max(posted, default=7) + 1, MOST_GRID_ROWS))
     ]
     filled = [row for row in rows if data and row.has_changed()]

@@ -35,6 +35,7 @@ class Hints:
     source: str = ""  # the sample's value that stands in when the cell is blank
     only_if_needed: bool = False  # take the source only when the sheet cannot be finished without it
     preset: bool = False  # printed on a blank sheet, so a row holding nothing else is unused
+    aside: bool = False  # seldom wanted, so Enter passes over it
     late: bool = False  # shown after the readings of a subclass
     rows: int = 0  # rows on a blank sheet
     row: str = "Trial"

@@ -45,7 +45,7 @@ class SheetView:
                 continue
             offer = self.offers.get(node.name)
             if node.name in self.typed:
-                measured = f"; {offer['title'].lower()} gives {offer['text']}" if offer else ""
+                measured = f"; measured {offer['text']}" if offer else ""
                 notes[node.name] = {"value": "", "note": f"Assumed{measured}"}
             elif offer and (node.name in self.sheet.supplied):
                 notes[node.name] = {"value": offer["text"], "note": f"From: {offer['title']}"}
@@ -88,7 +88,11 @@ class SheetView:
                 parts[-1]["cells"].append(item)
             else:
                 parts.append({"kind": "cells", "cells": [item]})
-        return {"questions": [(q, answers, chosen[q]) for q, answers in asked.items()], "parts": parts}
+        return {
+            "questions": [(q, answers, chosen[q]) for q, answers in asked.items()],
+            "parts": parts,
+            "first": None if self.sheet.complete else next(iter(self.sheet.errors | self.sheet.missing), ""),
+        }
 
     def _way(self, node: Node) -> Json:
         way = node.hints.way

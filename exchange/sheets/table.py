@@ -100,7 +100,8 @@ def _kind(grid: Grid, place: int, intake: Intake) -> tuple[str | None, list[str]
     titles = [grid.name, *(cell for _, above in grid.lines[:place] for cell in above)]
     if named := next((kind for kind in map(kind_named, titles) if kind in best), ""):
         return named, best
-    return (REGISTER if REGISTER in best else best[0] if len(best) == 1 else None), best
+    readings = sum(bool(column and column.node) for column in _recognise(cells, best[0], matches))
+    return (REGISTER if readings < 2 else best[0] if len(best) == 1 else None), best
 
 
 def find_table(grid: Grid, intake: Intake) -> Table | None:
@@ -165,11 +166,13 @@ def _take_headings(table: Table, line: Line, found: list[Column | None], units: 
         if column is None:
             if cell and cell not in table.intake.options.matches:
                 report.note(f"Column “{cell}” of sheet “{table.name}” is not recognised, and was left out.")
-        elif column.is_read and column.key in table.columns:
+        elif not column.is_read:
+            report.note("Columns of results are passed over: results are calculated from readings, or imported as AGS.")
+        elif column.key in table.columns:
             table.problem(
                 row, column.key, f"“{cell}” and “{table.headings[column.key]}” both stand for {column.label}."
             )
-        elif column.is_read:
+        else:
             table.columns[column.key], table.headings[column.key] = column, cell
             unit = plain_heading(cell)[1] or (units[index] if index < len(units) else "")
             is_unit = plain_heading(f"x {unit}")[1] or "/" in unit

@@ -1,8 +1,7 @@
 """Previewing, issuing, amending and withdrawing."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -13,83 +12,84 @@ from django.shortcuts import redirect, render
 
 from accounts.access import Request, engineer
 from accounts.fields import ReasonForm
-from accounts.pages import bind, chosen, download, form_page
+from accounts.pages import bind, chosen, download, form_page, public_address, show_refusal
 from reports import services
 from reports.documents import paper
-from reports.documents.draft import Draft
 from reports.forms import AmendForm, IssueForm
 from reports.models import Certificate
 from reports.views.certificates import get_certificate
+from samples.models import Project, Sample
 from samples.views import get_project, get_sample
 from soilcalc.registry import all_methods
-from tests_app.models import Stage, Status, TestRecord
+from tests_app.models import Status, TestRecord
 
 Kind = Certificate.Kind
 
 
 def _issue_page(
-    request: Request, compose: Callable[[], Draft], back: Any, old: Certificate | None = None
+    request: Request, kind: str, project: Project, samples: Sequence[Sample], old: Certificate | None = None
 ) -> HttpResponse:
+    subject = samples[0] if kind == Kind.SAMPLE else project
+    is_sent = "preview" in request.POST or "issue" in request.POST
+    form = (AmendForm if old else IssueForm)(
+        request.POST if is_sent else None, initial={"remarks": old.remarks if old else ""}
+    )
+    if "issue" in request.POST and form.is_valid():
+        values = form.cleaned_data | {"by": request.user, "site": public_address(request)}
+        try:
+            new = services.amend(old, **values) if old else services.issue(kind, project, samples, **values)
+        except ValidationError as refusal:
+            show_refusal(form, refusal)
+        else:
+            messages.success(request, f"{new.number} is issued.")
+            return redirect(new)
     try:
-        draft = compose()
+        draft = services.compose(kind, project, samples)
+        if not old and not is_sent and (existing := services.standing(draft)):
+            messages.info(request, f"{existing.number} already covers this. To change it, issue a revision.")
+            return redirect("amend", existing.pk)
     except ValidationError as refusal:
         messages.error(request, " ".join(refusal.messages))
-        return redirect(back)
-    is_sent = "preview" in request.POST or "issue" in request.POST
-    if not old and "issue" not in request.POST and (existing := services.standing(draft)):
-        messages.info(request, f"{existing.number} already covers this. To change it, issue a revision.")
-        return redirect("amend", existing.pk)
-    initial = {"seen": draft.digest, "remarks": old.remarks if old else ""}
-    form = (AmendForm if old else IssueForm)(request.POST.copy() if is_sent else None, initial=initial)
-
-    def save(seen: str, **values: Any) -> Certificate | HttpResponse:
-        form.data["seen"] = draft.digest  # type: ignore[index]  # should this be refused, the page shows the new draft
-        if "preview" in request.POST:
-            pdf = services.preview(draft, by=request.user, replaces=old, **values)
+        return redirect(old or subject)
+    if "preview" in request.POST and form.is_valid():
+        words = {name: text for name, text in form.cleaned_data.items() if name != "seen"}
+        try:
+            pdf = services.preview(draft, by=request.user, replaces=old, **words)
+        except ValidationError as refusal:
+            show_refusal(form, refusal)
+        else:
             return download(pdf, "preview.pdf", "application/pdf", inline=True)
-        values |= {"by": request.user, "site": request.build_absolute_uri("/"), "seen": seen}
-        new = (
-            services.amend(old, **values) if old else services.issue(draft.kind, draft.project, draft.samples, **values)
-        )
-        messages.success(request, f"{new.number} is issued.")
-        return new
-
-    left_out = (
-        TestRecord.objects.filter(sample__in=draft.samples).exclude(stage=Stage.GONE).exclude(status=Status.APPROVED)
-    )
-    return form_page(
-        request,
-        form,
-        save,
-        title=f"Amend {old.number}" if old else f"Issue a {draft.kind.label.lower()}",
-        done="",
-        template="reports/issue.html",
-        crumbs=(draft.samples[0] if draft.kind == Kind.SAMPLE else draft.project).crumbs,
-        draft=draft,
-        old=old,
-        changes=old and paper.changes_between(paper.snapshot_of(old)["statements"], paper.stated(draft, old.remarks)),
-        left_out=left_out.select_related("sample")[:20],
-        is_accredited=draft.is_accredited(request.laboratory),
-    )
+    unapproved = TestRecord.objects.filter(sample__in=draft.samples).current().exclude(status=Status.APPROVED)
+    context = {
+        "title": f"Amend {old.number}" if old else f"Issue a {draft.kind.label.lower()}",
+        "form": form,
+        "crumbs": subject.crumbs,
+        "draft": draft,
+        "old": old,
+        "changes": old
+        and paper.changes_between(paper.snapshot_of(old)["statements"], paper.stated(draft, old.remarks)),
+        "left_out": unapproved.select_related("sample")[:20],
+        "is_accredited": draft.is_accredited(request.laboratory),
+    }
+    return render(request, "reports/issue.html", context)
 
 
 @engineer
 def issue_sample(request: Request, pk: UUID) -> HttpResponse:
     sample = get_sample(request, pk)
-    return _issue_page(request, partial(services.compose, Kind.SAMPLE, sample.project, [sample]), sample)
+    return _issue_page(request, Kind.SAMPLE, sample.project, [sample])
 
 
 @engineer
 def issue_project(request: Request, pk: UUID) -> HttpResponse:
-    project = get_project(request, pk)
-    return _issue_page(request, partial(services.compose, Kind.PROJECT, project), project)
+    return _issue_page(request, Kind.PROJECT, get_project(request, pk), [])
 
 
 @engineer
 def issue_field_density(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
     if samples := chosen(request, "samples", project.samples.all()):
-        return _issue_page(request, partial(services.compose, Kind.FIELD_DENSITY, project, samples), request.path)
+        return _issue_page(request, Kind.FIELD_DENSITY, project, samples)
     if request.method == "POST":
         messages.error(request, "Tick at least one location.")
     methods = [key for key, method in all_methods().items() if method.is_field_density]
@@ -109,7 +109,7 @@ def amend(request: Request, pk: UUID) -> HttpResponse:
     if not old.is_current and "issue" not in request.POST:
         messages.error(request, f"{old.number} is {old.status}, so it cannot be amended.")
         return redirect(old)
-    return _issue_page(request, partial(services.recompose, old), old, old)
+    return _issue_page(request, old.kind, old.project, list(old.samples.all()), old)
 
 
 @engineer

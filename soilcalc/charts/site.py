@@ -29,16 +29,26 @@ def site_plan(spots: Sequence[Spot]) -> str | None:
         for label, values, length in (("Easting (m)", xs, width), ("Northing (m)", ys, height))
     )
     plot = Plot("Plan of the boreholes", Frame(x, y, 700, 400, left=86, right=24))
-    labelled: list[tuple[float, float]] = []
-    for spot in spots:
-        across, down = plot.at(spot.x, spot.y)
+    places = [plot.at(spot.x, spot.y) for spot in spots]
+    taken = [(across - 4, down - 4, across + 4, down + 4) for across, down in places[:300]]
+    for spot, (across, down) in zip(spots, places, strict=True):
         plot.marker(across, down, "circle", ACCENT, 4 if len(spots) < 40 else 2.6)
         plot.name_last(spot.name, spot.url)
-        if all(abs(across - x0) > 62 or abs(down - y0) > 13 for x0, y0 in labelled):
-            plot.write(across + 7, down - 4, shorten(spot.name, 12))
-            labelled.append((across, down))
+        if len(taken) < 600:
+            _label(plot, shorten(spot.name, 14), across, down, taken)
     plot.write(plot.right - 10, plot.top + 18, "N ↑", "end", size=13)
     return plot.svg()
+
+
+def _label(plot: Plot, name: str, x: float, y: float, taken: list[tuple[float, float, float, float]]) -> None:
+    """At the first corner that is free. Where none is, the name shows on pointing."""
+    width = 6.4 * len(name)
+    for left, top in ((x + 5, y - 14), (x + 5, y + 4), (x - 5 - width, y - 14), (x - 5 - width, y + 4)):
+        is_inside = plot.left < left < plot.right - width
+        if is_inside and not any(left < x1 and x0 < left + width and top < y1 and y0 < top + 10 for x0, y0, x1, y1 in taken):
+            taken.append((left, top, left + width, top + 10))
+            plot.write(left, top + 9, name)
+            return
 
 
 def _centred(label: str, values: list[float], span: float) -> Axis:

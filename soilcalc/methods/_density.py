@@ -40,9 +40,11 @@ DENSITY_CHECKS = (
 
 
 class InPlace(Readings):
-    specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity", late=True)
+    specific_gravity: SpecificGravity | None = reading(
+        "Specific gravity", None, source="specific_gravity", aside=True, late=True
+    )
     max_dry_density_g_cm3: Density | None = reading(
-        "Maximum dry density", None, source="max_dry_density_g_cm3", late=True
+        "Maximum dry density", None, source="max_dry_density_g_cm3", aside=True, late=True
     )
 
 
@@ -52,6 +54,7 @@ class WeighedInPlace(InPlace):
         None,
         source="water_content_pct",
         only_if_needed=True,
+        aside=True,
         late=True,
         note="For trials with none of their own.",
     )

@@ -42,7 +42,7 @@ class CompactionReadings(Readings):
     mould_g: Mass | None = reading("Mould", None, way=WEIGHED)
     volume_cm3: Volume | None = reading("Mould volume", None, way=WEIGHED)
     trials: list[CompactionTrial] = reading("Trials", rows=5)
-    specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity")
+    specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity", aside=True)
 
     def check(self) -> None:
         if any(trial.with_soil_g is not None for trial in self.trials):

@@ -34,7 +34,12 @@ class Pat(Readings):
 
 class ShrinkageReadings(Readings):
     specific_gravity: SpecificGravity | None = reading(
-        "Specific gravity", None, source="specific_gravity", only_if_needed=True, note="Only for a dry pat alone."
+        "Specific gravity",
+        None,
+        source="specific_gravity",
+        only_if_needed=True,
+        aside=True,
+        note="Only for a dry pat alone.",
     )
     mercury_density_g_cm3: Annotated[Decimal, Quantity("g/cm³", least=13, most=14)] = reading(
         "Density of mercury", Decimal("13.6"), way=BY_MERCURY

@@ -39,7 +39,7 @@ class Specimen(Readings):
     state: Literal["undisturbed", "remoulded", "rested"] = reading(
         "State", "undisturbed", choices=tuple((state, state.capitalize()) for state in STATES), preset=True
     )
-    rest_days: Days | None = reading("Rested for", None)
+    rest_days: Days | None = reading("Rested for", None, aside=True)
     diameter_mm: LengthMm = reading("Diameter")
     length_mm: LengthMm = reading("Length")
     trials: list[Load] = reading("Readings", rows=10, row="Reading", across=False)

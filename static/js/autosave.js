@@ -72,17 +72,18 @@ export class Autosave {
 
   /** One at a time, so that each carries the version that the last one made. */
   save() {
-    this.queue = (this.queue ?? Promise.resolve()).then(() => this.isUnsaved() && !this.isInConflict && this.send());
+    const send = () => this.isUnsaved() && !this.isInConflict && this.send();
+    this.queue = (this.queue ?? Promise.resolve()).then(send, send);
     return this.queue;
   }
 
   async send() {
-    const [entry, edit] = [this.entry(), this.sheet.edit()];
+    const [entry, typed, edit] = [this.entry(), this.typed(), this.sheet.edit()];
     const { status, body } = await post(entry.url, entry.fields);
     this.isInTrouble = status !== 200;
     const safety = this.isKept ? "Your readings are kept on this device" : "Keep this page open";
     if (status === 200) {
-      Object.assign(this, { version: body.version, savedCount: entry.count, base: byName(entry.fields) });
+      Object.assign(this, { version: body.version, savedCount: entry.count, base: byName(typed) });
       this.sheet.saved(body, edit);
       if (this.isUnsaved()) keep(this.id, this.entry());
       else {
@@ -114,7 +115,7 @@ export class Autosave {
   conflict(answer) {
     const theirs = { ...answer.theirs, ...byName(answer.equipment.map((id) => ["equipment", id])) };
     const value = (cells, name) => cells[name] ?? "";
-    const names = Object.keys({ ...this.base, ...theirs }).filter((name) => ![...BOOKKEEPING, "reason"].includes(name));
+    const names = Object.keys({ ...this.base, ...theirs }).filter((name) => name !== "reason");
     const differing = (mine) =>
       names.filter((name) => ![this.base, mine].some((cells) => value(cells, name) === value(theirs, name)));
     const isClash = (mine, name) => value(mine, name) !== value(this.base, name);

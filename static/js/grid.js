@@ -20,7 +20,11 @@ function wantsTyping(cell) {
   return isText(cell) && !isGiven;
 }
 
-export const firstToType = (form) => cellsIn(form).find((cell) => wantsTyping(cell) && !cell.value && !isUnusedTinNumber(cell));
+/** The cell that the server says is wanted first; failing that, the first blank one. */
+export function firstToType(form) {
+  const cells = cellsIn(form);
+  return cells.find((cell) => cell.name === form.dataset.first) ?? cells.find((cell) => wantsTyping(cell) && !cell.value);
+}
 
 export function addRow(table) {
   const rows = rowsOf(table);

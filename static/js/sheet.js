@@ -67,5 +67,6 @@ if (form.dataset.save) {
       changed();
     },
   });
-  if (matchMedia("(pointer: fine)").matches) firstToType(form)?.focus();
+  // Not under fingers, where it would raise the keypad over the sheet.
+  if ("first" in form.dataset && matchMedia("(pointer: fine)").matches) firstToType(form)?.focus();
 }

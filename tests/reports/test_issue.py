@@ -150,7 +150,7 @@ def test_a_replaced_result_never_reaches_a_certificate(lab):
     original = lab.issue(sample)
     new = review.retest(sample.tests.get(method="casagrande"), by=lab.engineer, seen_version=None, reason="Doubt")
     assert fresh(original).needs_amendment
-    assert "Liquid limit" not in str(services.recompose(original).statements)
+    assert "Liquid limit" not in str(services.compose("sample", lab.project, [sample]).statements)
     lab.approve(lab.submit(lab.save(new, liquid_limit(61))))
     snapshot = json.loads(lab.amend(original).file.snapshot)
     assert [

@@ -9,6 +9,7 @@ from labsite import backup, housekeeping
 
 class Command(BaseCommand):
     help = "Write the whole laboratory, keys included, to one file. The server may be running."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)

@@ -10,6 +10,7 @@ from accounts.models import User
 
 class Command(BaseCommand):
     help = "Print a link with which a user chooses a new password, for when no manager can sign in."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")

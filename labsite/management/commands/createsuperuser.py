@@ -5,6 +5,7 @@ from django.core.management import BaseCommand, CommandError
 
 class Command(BaseCommand):
     help = "SoilBench has no superuser."
+    requires_system_checks = ()
 
     def run_from_argv(self, argv: list[str]) -> None:
         super().run_from_argv(argv[:2])  # whatever options were given, the answer is the same

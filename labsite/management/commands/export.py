@@ -13,6 +13,7 @@ from samples.models import Project
 
 class Command(BaseCommand):
     help = "Export a project's approved results, or with --all every current one."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("code")

@@ -17,6 +17,7 @@ from soilcalc.errors import Json
 
 class Command(BaseCommand):
     help = "Import a spreadsheet or an AGS file into a project, which is created if it is new."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)

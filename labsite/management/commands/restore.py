@@ -9,6 +9,7 @@ from labsite import backup
 
 class Command(BaseCommand):
     help = "Load a backup into an empty installation, on either database."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)

@@ -9,6 +9,7 @@ from labsite import housekeeping, server
 
 class Command(BaseCommand):
     help = "Print the one-time link that sets up a new laboratory."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--site", default="http://127.0.0.1:8000", help="the address at which SoilBench is served")

@@ -8,6 +8,7 @@ from reports import integrity
 
 class Command(BaseCommand):
     help = "Check the audit chain, every certificate and every approved test, and name what was altered."
+    requires_system_checks = ()
 
     def handle(self, **options: Any) -> None:
         housekeeping.migrate()

@@ -1,0 +1,28 @@
+"""Signing a PDF, with pyHanko."""
+
+import io
+from functools import lru_cache
+
+from asn1crypto import keys, pem, x509
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.sign import fields, signers
+from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+
+@lru_cache(maxsize=2)
+def _signer(private_key: bytes, chain_pem: str) -> signers.SimpleSigner:
+    chain = [x509.Certificate.load(der) for _, _, der in pem.unarmor(chain_pem.encode(), multiple=True)]
+    return signers.SimpleSigner(
+        chain[0], keys.PrivateKeyInfo.load(private_key), SimpleCertificateStore.from_certs(chain)
+    )
+
+
+def sign(pdf: bytes, private_key: bytes, chain_pem: str, reason: str) -> bytes:
+    details = signers.PdfSignatureMetadata(
+        field_name="Seal", reason=reason, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
+    )
+    signer = signers.PdfSigner(details, _signer(private_key, chain_pem))
+    # Saying how much room the signature needs saves a trial signing. It is written in hexadecimal.
+    room = 2 * (len(chain_pem) + 2048)
+    sealed = signer.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), bytes_reserved=room, in_place=True)
+    return bytes(sealed.getvalue())
