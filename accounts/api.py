@@ -12,14 +12,13 @@ from rest_framework import exceptions, negotiation, pagination, permissions, ser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api_requests import TokenAuthentication
 from accounts.models import User
 from accounts.records import Stale
 from soilcalc.errors import Refusal, join_path
 
 
 class _TokenScheme(TokenScheme):
-    target_class = TokenAuthentication
+    target_class = f"{__name__}.TokenAuthentication"
 
 
 class IsStaff(permissions.BasePermission):

@@ -28,8 +28,8 @@ def bind(form_class: type[F], request: HttpRequest, **arguments: Any) -> F:
 def show_refusal(form: forms.BaseForm, refusal: ValidationError) -> None:
     """Put a service's messages at the form's fields, or above it where it has no such field."""
     if isinstance(refusal, Stale):
-        form.data = form.data.copy()  # type: ignore[attr-defined]
-        form.data["version"] = str(refusal.version)  # type: ignore[index]
+        data = form.data = form.data.copy()  # type: ignore[attr-defined]
+        data["version"] = str(refusal.version)
         form.add_error(None, f"{refusal.message} What you typed is below: check the record, then send it again.")
         return
     by_field = refusal.message_dict if hasattr(refusal, "error_dict") else {NON_FIELD_ERRORS: refusal.messages}

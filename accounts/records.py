@@ -50,7 +50,7 @@ def _changes(record: Record, before: Mapping[str, Any]) -> list[audit.Change]:
         new = getattr(record, name)
         if new != old and audit.as_text(new) != audit.as_text(old):
             label = str(getattr(record._meta.get_field(name), "verbose_name", name))
-            changes.append((label, *(("", "(set)") if name in SECRET_FIELDS else (old, new))))
+            changes.append((label, "", "(set)") if name in SECRET_FIELDS else (label, old, new))
     return changes
 
 

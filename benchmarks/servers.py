@@ -150,7 +150,7 @@ def many_technicians(project: Project, folder: Path) -> Row:
                     engineer.connection.close()
                     statuses.append(engineer.api("POST", "certificates/", {"sample": ready.pop()})[0])
 
-            _together([lambda: issue(20, 0), *(lambda one=one: one.work(0.1) for one in warming)])  # type: ignore[misc]
+            _together([lambda: issue(20, 0), *(lambda one=one: one.work(0.1) for one in warming)])
             alone.work()
             _together([lambda: issue(SAVES_EACH * SAVE_EVERY_S, 1), *(one.work for one in team)])
             stored = sum(one.stored_version() - one.first_version for one in team)

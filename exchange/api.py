@@ -81,7 +81,7 @@ class Exports(Transfers):
     """Exports."""
 
     queryset = Transfer.objects.filter(is_export=True)
-    content_negotiation_class = api.AnyAccept  # type: ignore[assignment]
+    content_negotiation_class = api.AnyAccept
 
     @extend_schema(request=Export, responses={201: TransferSerializer, 202: TransferSerializer})
     def create(self, request: Request) -> Response:

@@ -1,6 +1,7 @@
 """The one way in for a file, from the pages, the command line and the API."""
 
 from pathlib import PurePath
+from typing import Any
 
 from django.core.exceptions import ValidationError
 
@@ -45,8 +46,8 @@ def import_file(
         with audited():
             project = Project.objects.filter(code__iexact=code).first()
             if project is None:
-                details = ags_intake.project_details(groups) if groups else {}
-                project = save_project(None, by=by, code=code, **{"name": code} | details)
+                details: dict[str, Any] = {"name": code} | (ags_intake.project_details(groups) if groups else {})
+                project = save_project(None, by=by, code=code, **details)
                 report.did("created", "projects", code)
             intake = Intake(project, filename, by, Laboratory.current(), options, report, progress)
             if groups:

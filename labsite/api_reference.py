@@ -22,7 +22,7 @@ def _resolved(schema: Json, components: Json) -> Json:
 
 
 def _fields(body: Json, components: Json) -> list[tuple[str, str, str]]:
-    content = next(iter(body.get("content", {}).values()), {})
+    content: Json = next(iter(body.get("content", {}).values()), {})
     schema = _resolved(content.get("schema", {}), components)
     if "next" in schema.get("properties", ()):  # a page of a list
         schema = _resolved(schema["properties"]["results"]["items"], components)

@@ -105,7 +105,7 @@ def _checked_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
         raise BackupError("This backup was made by a later release of SoilBench. Upgrade first.")
     for name, sha256 in manifest["sha256"].items():
         with archive.open(name) as member:
-            if hashlib.file_digest(member, "sha256").hexdigest() != sha256:  # type: ignore[arg-type]
+            if hashlib.file_digest(member, "sha256").hexdigest() != sha256:  # type: ignore[call-overload]
                 raise BackupError(f"This backup is damaged: {name} is not as it was written. Nothing was restored.")
     return manifest
 

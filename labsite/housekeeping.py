@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -94,7 +94,7 @@ def migrate() -> None:
 def run_waiting_jobs() -> None:
     # Looking first spares SQLite the write lock that the worker takes to claim a task.
     if DBTaskResult.objects.ready().exists():
-        queues = {"queue_names": ["*"], "excluded_queue_names": [], "backend_name": "default"}
+        queues: dict[str, Any] = {"queue_names": ["*"], "excluded_queue_names": [], "backend_name": "default"}
         Worker(
             interval=0, batch=True, startup_delay=False, max_tasks=None, worker_id=get_random_string(16), **queues
         ).run()

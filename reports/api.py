@@ -80,7 +80,7 @@ class Certificates(ScopedViewSet):
 
     queryset = Certificate.objects.prefetch_related("samples").order_by("issued_at", "pk")
     serializer_class = CertificateSerializer
-    content_negotiation_class = api.AnyAccept  # type: ignore[assignment]
+    content_negotiation_class = api.AnyAccept
     filterset_class = api.filters(Certificate, "kind", "status", "number", project="project", sample="samples")
 
     @extend_schema(request=Issue, responses={201: CertificateSerializer})

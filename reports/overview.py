@@ -106,6 +106,10 @@ def control_chart(
     spots = [spot for spot in spots if spot.compaction_pct is not None]
     limit = next((one for one in requirements if one.quantity == "compaction_pct"), None)
     by_date = by_date or any(spot.sample.borehole.chainage_m is None for spot in spots)
+
+    def along(spot: Any) -> Any:
+        return (spot.tested_on and spot.tested_on.toordinal()) if by_date else spot.sample.borehole.chainage_m
+
     plotted = [
         Spot(
             float(x),
@@ -115,9 +119,7 @@ def control_chart(
             fails=bool(limit and not limit.admits(spot.compaction_pct)),
         )
         for spot in spots
-        if (x := spot.tested_on and spot.tested_on.toordinal() if by_date else spot.sample.borehole.chainage_m)
-        is not None
-        and spot.compaction_pct is not None
+        if (x := along(spot)) is not None and spot.compaction_pct is not None
     ]
     return compaction_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
 

@@ -103,7 +103,7 @@ def register_samples(project: Project, rows: Sequence[Mapping[str, Any]], *, by:
     references = {sample.client_reference for sample in samples} - {""}
     twins = project.samples.filter(client_reference__in=references) if len(references) < 500 else project.samples.all()
     known = {identity(sample): sample.number for sample in twins}
-    errors = {}
+    errors: dict[int, Any] = {}
     for index, sample in enumerate(samples):
         try:
             check_sample(sample, laboratory)

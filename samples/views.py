@@ -39,7 +39,7 @@ def projects(request: Request) -> HttpResponse:
     if text := request.GET.get("q", "").strip():
         found = found.filter(Q(code__icontains=text) | Q(name__icontains=text) | Q(client__name__icontains=text))
     if re.fullmatch(UUID_PATTERN, client := request.GET.get("client", "")):
-        found = found.filter(client=client)
+        found = found.filter(client=UUID(client))
     counts = Sample.objects.filter(project=OuterRef("pk")).values("project").annotate(count=Count("*")).values("count")
     return render(
         request, "samples/projects.html", {"page": paged(request, found.annotate(sample_count=Subquery(counts)), 20)}
@@ -149,7 +149,7 @@ def _register(request: Request, project: Project, rows: list[dict[str, Any]]) ->
     find = services.BoreholeFinder(project, by=request.user)
     samples = []
     for row in rows:
-        values = row | {"received_on": row["received_on"] or request.laboratory.today()}
+        values: dict[str, Any] = row | {"received_on": row["received_on"] or request.laboratory.today()}
         values["borehole"] = find(values.pop("borehole_name"), kind=kind)
         samples.append(values)
     return services.register_samples(project, samples, by=request.user)

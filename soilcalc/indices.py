@@ -69,12 +69,12 @@ def indices(
         results["toughness_index"] = index / flow_index
     if clay_pct:
         results["activity"] = index / clay_pct
-        bands = (
+        kinds = (
             ("inactive", Decimal("0.75"), False),
             ("normal", run.settings.active_above, True),
             ("active", None, False),
         )
-        results["activity_class"] = run.band("activity_class", HUNDREDTH(index / clay_pct, run.standard), bands, "A")
+        results["activity_class"] = run.band("activity_class", HUNDREDTH(index / clay_pct, run.standard), kinds, "A")
     return results
 
 

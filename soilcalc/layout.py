@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Literal, get_args, get_origin
 
 from soilcalc.errors import Json, join_path
@@ -34,8 +33,9 @@ class Node:
     @property
     def keypad(self) -> str:
         """A tablet's number pad has no minus sign."""
-        bound = self.quantity and (self.quantity.above if self.quantity.least is None else self.quantity.least)
-        return "decimal" if (bound is not None and bound >= 0) or self.name in ("reading", "blank") else "text"
+        bounds = (self.quantity.above, self.quantity.least) if self.quantity else ()
+        is_unsigned = any(bound is not None and bound >= 0 for bound in bounds)
+        return "decimal" if is_unsigned or self.name in ("reading", "blank") else "text"
 
     @property
     def is_cell(self) -> bool:
@@ -67,9 +67,14 @@ class Node:
 Nodes = tuple[Node, ...]
 
 
-@cache
+_layouts: dict[type[Readings], Nodes] = {}
+
+
 def layout(model: type[Readings]) -> Nodes:
-    return tuple(sorted((_node(model, name) for name in model.model_fields), key=lambda node: node.hints.late))
+    if model not in _layouts:
+        nodes = (_node(model, name) for name in model.model_fields)
+        _layouts[model] = tuple(sorted(nodes, key=lambda node: node.hints.late))
+    return _layouts[model]
 
 
 def _node(model: type[Readings], name: str) -> Node:

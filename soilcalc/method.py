@@ -87,6 +87,7 @@ class Method(Generic[R]):
     gives: tuple[str, ...] = ()  # results that stand for the sample
     equipment: tuple[str, ...] = ("balance", "oven")
     chart: Callable[[Json, Standard], str | None] | None = None  # drawn from stored results alone
+    exact_reference: Callable[[Json, Standard], str | None] | None = None  # where the results decide between parts
     blank: Callable[[Standard], Json] | None = None  # what a new worksheet already holds
     orderable: bool = True  # False for calculators and for results that come without readings
     in_field: bool = False

@@ -8,7 +8,7 @@ from typing import Any
 from soilcalc.errors import Json, MissingReading, ReadingError, Refusal, join_path
 from soilcalc.layout import layout, rows_of, walk
 from soilcalc.method import Method, Outcome
-from soilcalc.readings import Readings, describe
+from soilcalc.readings import Readings
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import Standard
 from soilcalc.typed import place, used_rows
@@ -41,7 +41,8 @@ def evaluate(
 ) -> Sheet:
     """Work out tidied readings. `offered` holds the sample's values, for cells that were left blank."""
     offered = {name: value for name, value in (offered or {}).items() if name not in typed}
-    always = {name: value for name, value in offered.items() if not describe(method.readings, name)[1].only_if_needed}
+    hints = {node.name: node.hints for node in layout(method.readings)}
+    always = {name: value for name, value in offered.items() if not hints[name].only_if_needed}
     sheet = _evaluate(method, typed, standard, settings, always)
     if sheet.missing and always != offered:
         helped = _evaluate(method, typed, standard, settings, dict(offered))

@@ -159,7 +159,7 @@ class Tests(ScopedViewSet):
     def order(self, request: Request) -> Response:
         """Order tests or a suite for many samples. A test that a sample already has is passed over."""
         values = api.valid(Order, request)
-        suites = {name.casefold(): methods for name, methods in Suite.offered().items()} | {"": []}
+        suites: dict[str, Any] = {name.casefold(): methods for name, methods in Suite.offered().items()} | {"": []}
         if (suite := suites.get(values.pop("suite", "").casefold())) is None:
             raise serializers.ValidationError({"suite": "There is no such suite."})
         values["methods"] = [*suite, *values.get("methods", ())]

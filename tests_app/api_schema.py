@@ -28,7 +28,7 @@ _REFUSALS = {
 
 
 def add_readings(result: Json, **context: Any) -> Json:
-    models = [*dict.fromkeys(method.readings for method in all_methods().values()), Settings]
+    models: list[Any] = [*dict.fromkeys(method.readings for method in all_methods().values()), Settings]
     names, definitions = models_json_schema(
         [(model, "validation") for model in models], ref_template=COMPONENTS + "{model}"
     )

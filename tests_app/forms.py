@@ -50,10 +50,10 @@ class WorksheetForm(forms.Form):
     compaction_test = CompactionChoice(None, required=False, empty_label="None", label="Compare with compaction test")
     equipment = EquipmentChoice(Equipment.objects.all(), required=False)
 
-    def __init__(self, *args: Any, test: TestRecord, **kwargs: Any) -> None:
+    def __init__(self, data: Any = None, *, test: TestRecord) -> None:
         initial = {name: getattr(test, name) for name in ("version", "tested_on", "deviations")}
         initial |= {"compaction_test": test.compaction_test_id, "reason": test.comment[:1000]}
-        super().__init__(*args, initial=initial, use_required_attribute=False, **kwargs)
+        super().__init__(data, initial=initial, use_required_attribute=False)
         self.fields["compaction_test"].queryset = compaction_choices(test)  # type: ignore[attr-defined]
 
 

@@ -107,7 +107,7 @@ class SheetView:
             if node.kind == "group":
                 items += [item | self._way(node) for item in self._items(node.children, value, here)]
                 continue
-            item = {"kind": node.kind, "node": node, "path": here, "error": self.sheet.errors.get(here, "")}
+            item: Json = {"kind": node.kind, "node": node, "path": here, "error": self.sheet.errors.get(here, "")}
             if node.kind == "table":
                 item |= self._table(node, rows_of(value), here)
             else:

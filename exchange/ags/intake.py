@@ -62,7 +62,8 @@ def take_in(groups: dict[str, Group], intake: Intake) -> None:
         if name in groups:
             in_standard_units(name, groups[name], report)
     for row in groups["IDEN"].rows if "IDEN" in groups else ():  # a test in place has no sample, so it is given one
-        row.fields |= {"SAMP_TOP": row["IDEN_DPTH"], "SAMP_REF": row["IDEN_TESN"], "SAMP_TYPE": IN_PLACE}
+        reference = OUR_SUFFIX.sub("", row["IDEN_TESN"])
+        row.fields |= {"SAMP_TOP": row["IDEN_DPTH"], "SAMP_REF": reference, "SAMP_TYPE": IN_PLACE}
     results = list(results_of(groups, Standard(intake.project.standard), report))
     scheduled = groups.get("LBST", Group("LBST")).rows
     if results and scheduled:
@@ -213,9 +214,8 @@ def _add_results(sample: Sample, results: list[Result], sender: str, intake: Int
     for result in results:
         row, group = result.row, result.group
         fields = kept_fields(group, row)
-        specimen = "|".join(
-            [group, OUR_SUFFIX.sub("", row["SPEC_REF"]), depth_key(row["SPEC_DPTH"]), row[f"{group}_TESN"]]
-        )
+        reference, number = (OUR_SUFFIX.sub("", row[heading]) for heading in ("SPEC_REF", f"{group}_TESN"))
+        specimen = "|".join([group, reference, depth_key(row["SPEC_DPTH"]), number])
         seen[f"{specimen}|{result.method}"] += 1
         if (count := seen[f"{specimen}|{result.method}"]) > 1:
             report.note(f"{group} has rows with the same keys; each was kept as a result of its own.", row.line)

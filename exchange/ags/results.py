@@ -18,7 +18,7 @@ from soilcalc.registry import all_methods
 from soilcalc.standards import Standard
 
 # Group: the methods that one of its rows can give, each with its headings and results.
-VALUES = {
+VALUES: dict[str, dict[str, dict[str, str]]] = {
     "LNMC": {"water_content": {"LNMC_MC": "water_content_pct"}},
     "LLPL": {"liquid_limit": {"LLPL_LL": "liquid_limit_pct"}, "plastic_limit": {"LLPL_PL": "plastic_limit_pct"}},
     "LSLT": {"shrinkage_limit": {"LSLT_SLIM": "shrinkage_limit_pct", "LSLT_SHRA": "shrinkage_ratio"}},

@@ -145,7 +145,8 @@ def columns_of(kind: str) -> tuple[Column, ...]:
 @cache
 def by_heading(kind: str) -> dict[str, Column]:
     """A label wins over an alias; among aliases, a sample's name wins, then a trial's cell."""
-    columns, found = columns_of(kind), {}
+    columns = columns_of(kind)
+    found: dict[str, Column] = {}
     for column in sorted(columns, key=lambda column: (column in IDENTITY, column.key.count(".") == 1)):
         found |= {plain_heading(name)[0]: column for name in (*column.also.split(","), column.key) if name.strip()}
     return found | {plain_heading(column.heading)[0]: column for column in columns} | {c.key: c for c in columns}

@@ -146,7 +146,8 @@ def _canonical(nodes: Nodes, typed: Json) -> Json:
 def take_in(table: Table, samples: Samples) -> None:
     nodes, blocks = layout(all_methods()[table.kind].readings), _blocks(table)
     for done, block in enumerate(blocks):
-        first, details = block.rows[0], {}
+        first = block.rows[0]
+        details: Json = {}
         names = Row(first.number, block.names)
         values = read_values(table, names)
         for row in block.rows:

@@ -57,7 +57,7 @@ SOILS = {
     "silt": Soil("Light brown sandy SILT", (2, 6, 33, 68, 94, 100, 100, 100, 100), 28, 25, 21, 2.66),
     "clayey": Soil("Reddish brown clayey SAND with gravel", (5, 10, 19, 29, 50, 71, 82, 99, 100), 34, 19, 13),
     "silty": Soil("Grey silty fine SAND", (1, 3, 9, 23, 78, 96, 100, 100, 100), None, None, 17, 2.65),
-    "river": Soil("Grey fine river SAND", (0, 0, 0.1, 0.6, 84, 99, 100, 100, 100), None, None, 19, 2.65),
+    "river": Soil("Grey medium river SAND", (0, 0, 0.1, 0.4, 28, 98, 100, 100, 100), None, None, 19, 2.65),
     "moorum": Soil("Red clayey GRAVEL with sand (moorum)", (3, 6, 11, 17, 27, 40, 52, 88, 100), 35, 21, 9, 2.74),
     "gravel": Soil("Grey sandy GRAVEL", (0, 0, 1, 3, 11, 26, 40, 80, 100), None, None, 5, 2.70),
     "marine": Soil("Dark grey very soft marine CLAY", (30, 48, 80, 96, 100, 100, 100, 100, 100), 82, 33, 66, 2.62),
@@ -87,6 +87,11 @@ class Bench:
         self.soil, self.standard = soil, standard
         write = getattr(self, f"_{method}", None)
         return dict(write() if write else all_methods()[method].example)
+
+    def _free_swell(self) -> Json:
+        plasticity = (self.soil.liquid_limit_pct or 0) - (self.soil.plastic_limit_pct or 0)
+        swollen_cm3 = 10 + round(plasticity**2 / 110) / 2
+        return {"trials": [{"water_cm3": f"{swollen_cm3 + extra:.1f}", "kerosene_cm3": "10.0"} for extra in (0, 0.5)]}
 
     def _water_content(self) -> Json:
         return {"oven_temperature_c": "105", "tins": [self.tin(self.soil.water_content_pct, 40) for _ in range(2)]}

@@ -117,7 +117,7 @@ class Story:
             ("proving_ring", "R1", "2 kN", 95, {"ring_factor_n_div": "2.48"}),
         ]
         for kind, code, description, days_left, constants in items:
-            dates = {"calibrated_on": self.ago(365 - days_left), "due_on": self.ago(-days_left)}
+            dates: dict[str, Any] = {"calibrated_on": self.ago(365 - days_left), "due_on": self.ago(-days_left)}
             equipment.save_equipment(
                 None, by=self.manager, kind=kind, code=code, description=description, constants=constants, **dates
             )

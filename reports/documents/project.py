@@ -86,11 +86,11 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
     ]
     content += blocks.notes("", notes)
     headline = [(label, str(count)) for label, count in counts]
-    judged = [(row, lines) for row in rows if verdict(lines := judge(requirements, row.data, standard)) is not None]
+    judged = [(row, checks) for row in rows if verdict(checks := judge(requirements, row.data, standard)) is not None]
     if judged:
         failing = [
-            [f"{one['label']} {one['result']} {one['unit']}" for one in lines if one["passes"] is False]
-            for _, lines in judged
+            [f"{one['label']} {one['result']} {one['unit']}" for one in checks if one["passes"] is False]
+            for _, checks in judged
         ]
         decisions = [
             (row.sample.number, row.sample.place, "; ".join(failures), VERDICTS[not failures])

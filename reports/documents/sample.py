@@ -21,7 +21,7 @@ from reports.overview import Row
 from samples.models import Project, Sample
 from soilcalc.conformity import judge, verdict
 from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS, SUB_FRACTIONS
-from soilcalc.display import plain_size, result_rows
+from soilcalc.display import UNDETERMINED, plain_size, result_rows
 from soilcalc.errors import Json
 from soilcalc.indices import INDEX_OUTPUTS
 from soilcalc.registry import all_methods
@@ -31,6 +31,7 @@ from tests_app.models import TestRecord
 
 # The sample report has these; a client's page is clearer without them.
 LEFT_OFF = {*(f"{name}_pct" for name in SUB_FRACTIONS), "mass_loss_pct", "parent_passing_pct", "sand_density_g_cm3"}
+SHORT_NAMES = {f"d{share}_mm": f"D{share}" for share in (10, 30, 50, 60)} | {"cu": "Cu", "cc": "Cc"}
 HEADLINE = (
     *("gravel_pct", "sand_pct", "fines_pct", "liquid_limit_pct", "plastic_limit_pct", "plasticity_index"),
     *("water_content_pct", "specific_gravity", "dry_density_g_cm3", "compaction_pct", "max_dry_density_g_cm3"),
@@ -57,6 +58,7 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
         ]
         content.append(blocks.table("Conformity", ["Property", "Result", "Limit", "Decision"], lines, "wwwt"))
         content += specification_note(project)
+    content += blocks.notes("Deviations and notes", deviation_notes(tests, many_samples=False))
     content += blocks.chart("Grain-size distribution", overview.sample_grading(row, standard, requirements))
     if points := row.data["points"]:
         size, passing = POINT_COLUMNS
@@ -69,7 +71,6 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
         ]
         content.append(blocks.strip(["Size (mm)", "Passing (%)"], pairs))
     content += blocks.charts((title, svg) for _, title, svg in overview.small_charts(row, tests, standard))
-    content += blocks.notes("Deviations and notes", deviation_notes(tests, many_samples=False))
     headline = [(one["system"], f"{one['symbol']} {one['name'] or ''}".strip()) for one in classes[:2]]
     main = result_rows((sample_outputs()[key] for key in HEADLINE), row.data["reported"])
     headline += [(line["label"], f"{line['text']} {line['unit']}".strip()) for line in main]
@@ -112,6 +113,15 @@ def _joined_note(tests: Sequence[TestRecord]) -> str:
     return f"{tests[0].reference}, {' and '.join(ways)}"
 
 
+def _unreached_as_one(rows: list[Json]) -> list[Json]:
+    """The sizes and coefficients that the curve does not reach share a line."""
+    unreached = [line for line in rows if line["text"] == UNDETERMINED and line["key"] in SHORT_NAMES]
+    if len(unreached) < 2:
+        return rows
+    label = ", ".join(SHORT_NAMES[line["key"]] for line in unreached)
+    return [*(line for line in rows if line not in unreached), unreached[0] | {"label": label}]
+
+
 def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Json]:
     """One group a test, but sieve and sedimentation as the one curve that they make."""
     reported = row.data["reported"]
@@ -126,13 +136,8 @@ def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Json]:
             wanted = {output.key: None for output in CURVE_OUTPUTS if output.key != "cobbles_pct"}
             note = _joined_note(joined)
             rows = result_rows(CURVE_OUTPUTS, wanted | reported)
-            groups.append(
-                (
-                    "Particle size",
-                    note,
-                    [line for line in rows if (line["key"], line["text"]) != ("cobbles_pct", "0.0")],
-                )
-            )
+            rows = [line for line in rows if (line["key"], line["text"]) != ("cobbles_pct", "0.0")]
+            groups.append(("Particle size", note, _unreached_as_one(rows)))
     groups.append(("Indices", "from the reported limits", result_rows(INDEX_OUTPUTS, reported)))
     if "void_ratio" in reported:
         stated = {line["key"] for _, _, rows in groups for line in rows}

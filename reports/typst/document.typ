@@ -74,9 +74,14 @@
   } else if part.kind == "chart" {
     block(breakable: false, align(center, picture(part.svg, width: 100%)))
   } else if part.kind == "charts" {
-    grid(columns: (1fr, 1fr), column-gutter: 6mm, ..part.charts.map(chart => block(breakable: false, inset: (top: 7pt), {
-      title(chart.title); picture(chart.svg, width: 100%)
-    })))
+    // Two rows are drawn smaller, to share their page with the signatures, which never stand alone.
+    let rows = part.charts.chunks(2)
+    for (index, row) in rows.enumerate() {
+      block(breakable: false, sticky: index == rows.len() - 1, above: 9pt, below: 0pt, grid(
+        columns: (1fr, 1fr), column-gutter: 6mm,
+        ..row.map(chart => { title(chart.title); picture(chart.svg, width: if rows.len() == 2 { 84% } else { 100% }) }),
+      ))
+    }
   } else if part.kind == "notes" {
     for line in part.lines { par(line) }
   }

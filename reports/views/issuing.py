@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -35,7 +36,7 @@ def _issue_page(
         request.POST if is_sent else None, initial={"remarks": old.remarks if old else ""}
     )
     if "issue" in request.POST and form.is_valid():
-        values = form.cleaned_data | {"by": request.user, "site": public_address(request)}
+        values: dict[str, Any] = form.cleaned_data | {"by": request.user, "site": public_address(request)}
         try:
             new = services.amend(old, **values) if old else services.issue(kind, project, samples, **values)
         except ValidationError as refusal:

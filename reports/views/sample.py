@@ -1,6 +1,7 @@
 """The sample report: all that is known of one sample, with the doubtful parts first."""
 
 from itertools import groupby
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpResponse
@@ -134,7 +135,7 @@ def history(request: Request, pk: UUID) -> HttpResponse:
     events = []
     for _, group in sittings:
         rows = list(group)
-        changes = [(row.at, *change) for row in reversed(rows) for change in row.changes]
+        changes: list[Any] = [(row.at, *change) for row in reversed(rows) for change in row.changes]
         corrections = [change for change in changes if change[2] and not change[1].startswith(("Result: ", "Status"))]
         entries = [change for change in changes if change not in corrections and change[1] != "Status"]
         events.append({"entry": rows[0], "corrections": corrections, "entries": entries})

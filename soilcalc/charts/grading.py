@@ -37,11 +37,11 @@ def _plot(title: str, sizes_mm: Sequence[float], standard: Standard, envelope: E
     _bands(plot, standard)
     if envelope:
         least, most = (sorted((limit[0], limit[side]) for limit in envelope) for side in (1, 2))
-        plot.line([*least, *reversed(most)], "none", fill=plot.pattern("envelope", "M2 2h.1", 5))
+        plot.line([*least, *reversed(most)], "none", fill=plot.pattern("envelope", "M0 8L8 0", 8, 0.45))
         for edge in (least, most):
             plot.line(edge, INK, 1)
             plot.points(edge, "square", INK, 1.8)
-        plot.tag(plot.right - 6, plot.bottom - 8, "Dotted: the specified envelope", "end")
+        plot.tag(plot.right - 6, plot.bottom - 8, "Hatched: the specified envelope", "end")
     return plot
 
 
@@ -74,14 +74,14 @@ def grading_chart(results: Json, standard: Standard, envelope: Envelope = ()) ->
     plot.line(points)
     plot.points((point for point in points if point[0] >= 0.06), size=2.8)
     plot.points((point for point in points if point[0] < 0.06), size=2.8, hollow=True)
-    for share in (60, 30, 10):  # so that no rule crosses an earlier label
-        if size_mm := results.get(f"d{share}_mm"):
-            x, y = plot.read_off(size_mm, share)
-            text = f"D{share} = {SIZE(Decimal(str(size_mm)), standard):f} mm"
-            if x > plot.right - 125:
-                plot.tag(x - 12, y - 6, text, "end")
-            else:
-                plot.tag(x + 10, y + 13, text)
+    sizes_mm = {share: size_mm for share in (60, 30, 10) if (size_mm := results.get(f"d{share}_mm"))}
+    crossings = {share: plot.read_off(size_mm, share) for share, size_mm in sizes_mm.items()}
+    for share, (x, y) in crossings.items():  # after every rule, so that none crosses a label
+        text = f"D{share} = {SIZE(Decimal(str(sizes_mm[share])), standard):f} mm"
+        if x > plot.right - 125:
+            plot.tag(x - 12, y - 6, text, "end")
+        else:
+            plot.tag(x + 10, y + 13, text)
     return plot.svg()
 
 

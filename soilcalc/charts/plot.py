@@ -79,11 +79,12 @@ class Drawing:
         self.has_links |= bool(url)
         self.marks.append(f'<a href="{safe(url)}" aria-label="{safe(title)}">{inner}</a>' if url else f"<g>{inner}</g>")
 
-    def pattern(self, name: str, strokes: str, size: int = 8) -> str:
+    def pattern(self, name: str, strokes: str, size: int = 8, width: float = 0.8) -> str:
         """Define a hatching, and return its fill."""
         definition = (
             f'<pattern id="hatch-{name}" width="{size}" height="{size}" patternUnits="userSpaceOnUse">'
-            f'<path d="{strokes}" fill="none" stroke="{FAINT}" stroke-width="0.8" stroke-linecap="round"/></pattern>'
+            f'<path d="{strokes}" fill="none" stroke="{FAINT}" stroke-width="{width}" stroke-linecap="round"/>'
+            "</pattern>"
         )
         if definition not in self.marks:
             self.marks.append(definition)

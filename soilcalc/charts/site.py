@@ -45,7 +45,9 @@ def _label(plot: Plot, name: str, x: float, y: float, taken: list[tuple[float, f
     width = 6.4 * len(name)
     for left, top in ((x + 5, y - 14), (x + 5, y + 4), (x - 5 - width, y - 14), (x - 5 - width, y + 4)):
         is_inside = plot.left < left < plot.right - width
-        if is_inside and not any(left < x1 and x0 < left + width and top < y1 and y0 < top + 10 for x0, y0, x1, y1 in taken):
+        if is_inside and not any(
+            left < x1 and x0 < left + width and top < y1 and y0 < top + 10 for x0, y0, x1, y1 in taken
+        ):
             taken.append((left, top, left + width, top + 10))
             plot.write(left, top + 9, name)
             return

@@ -18,6 +18,10 @@ from soilcalc.standards import Standard, references
 WEIGHED = Way("Density from", "Mould masses")
 KNOWN = Way("Density from", "Known dry densities")
 Point = tuple[Decimal, Decimal]  # water_content_pct, dry_density_g_cm3
+BY_EFFORT = {
+    "light": references(IS="IS 2720 (Part 7)", ASTM="ASTM D698", BS="BS 1377-4"),
+    "heavy": references(IS="IS 2720 (Part 8)", ASTM="ASTM D1557", BS="BS 1377-4"),
+}
 
 
 class CoarserWhenWetter:
@@ -102,6 +106,7 @@ METHOD = Method(
     references=references(
         IS="IS 2720 (Part 7) light, (Part 8) heavy", ASTM="ASTM D698 light, D1557 heavy", BS="BS 1377-4"
     ),
+    exact_reference=lambda results, standard: BY_EFFORT.get(results.get("effort", ""), {}).get(standard),
     readings=CompactionReadings,
     calculate=calculate,
     outputs=(

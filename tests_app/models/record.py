@@ -141,7 +141,8 @@ class TestRecord(Record):
     def reference(self) -> str:
         if self.other_laboratory:
             return str(self.imported.get("method") or "Method not stated")
-        return self.definition.references[self.rules]
+        exact = self.definition.exact_reference
+        return (exact and exact(self.results, self.rules)) or self.definition.references[self.rules]
 
     @property
     def headline(self) -> str:

@@ -47,8 +47,9 @@ def order_tests(
         had = (
             set() if again else set(sample.tests.current().filter(other_laboratory="").values_list("method", flat=True))
         )
-        details = {"assignee": assignee, "due_on": due_on or usual_due_date(laboratory)}
-        tests = [add_test(sample, method, by=by, **details) for method in dict.fromkeys(methods) if method not in had]
+        due_on = due_on or usual_due_date(laboratory)
+        wanted = (method for method in dict.fromkeys(methods) if method not in had)
+        tests = [add_test(sample, method, by=by, assignee=assignee, due_on=due_on) for method in wanted]
         if tests:
             derive.refresh_sample(sample, by=by, laboratory=laboratory)
         ordered += tests

@@ -55,7 +55,8 @@ def register(request: Request) -> HttpResponse:
 @staff
 def item(request: Request, pk: UUID) -> HttpResponse:
     found = get_object_or_404(Equipment, pk=pk)
-    facts, tables = [], []
+    facts: list[Any] = []
+    tables: list[Any] = []
     if (method := KINDS[found.kind].sheet) and found.constants:
         facts, tables = reading_tables(method, found.constants, evaluate(method, found.constants, Standard.IS).cells)
     context = {

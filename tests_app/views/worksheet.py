@@ -33,7 +33,8 @@ def get_test(request: Request, pk: UUID) -> TestRecord:
 
 def posted_readings(request: Request, method: Any) -> tuple[Json, dict[str, str]]:
     """The readings, without any cell that cannot even be stored; and what is wrong with those."""
-    cells, faults = request.POST.dict(), {}
+    cells = request.POST.dict()
+    faults: dict[str, str] = {}
     while True:
         try:
             return nest(layout(method.readings), cells), faults

@@ -26,8 +26,9 @@ class Command(BaseCommand):
                 f"{settings.DATA_FOLDER} holds a real laboratory. Name an empty folder in SOILBENCH_DATA."
             )
         housekeeping.migrate()
-        password = os.environ.get("SOILBENCH_DEMO_PASSWORD")
-        told = "the one in SOILBENCH_DEMO_PASSWORD" if password else (password := self._random_password())
+        given = os.environ.get("SOILBENCH_DEMO_PASSWORD")
+        password = given or self._random_password()
+        told = "the one in SOILBENCH_DEMO_PASSWORD" if given else password
         if backup.has_data():
             story.set_passwords(password)
         else:
