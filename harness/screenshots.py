@@ -1,0 +1,83 @@
+"""`python -m harness.screenshots` redraws the pictures in `docs/images/` from a fresh demonstration."""
+
+import io
+import subprocess
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import Browser, Page
+
+from harness import ROOT, chromium
+from harness.installation import Installation
+
+IMAGES = ROOT / "docs" / "images"
+
+
+def save(name: str, picture: Image.Image) -> None:
+    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(IMAGES / f"{name}.png", optimize=True)
+
+
+def shoot(page: Page, name: str, height: int = 760) -> None:
+    page.set_viewport_size({"width": 1280, "height": height})
+    page.wait_for_load_state("networkidle")
+    save(name, Image.open(io.BytesIO(page.screenshot())))
+
+
+def follow(page: Page, *links: str) -> None:
+    for link in links:
+        page.get_by_role("link", name=link).first.click()
+        page.wait_for_load_state()
+
+
+def signed_in(browser: Browser, site: str, username: str) -> Page:
+    page = browser.new_context(base_url=site, locale="en-IN").new_page()
+    page.goto("/accounts/login/")
+    page.click(f"button[value={username}]")
+    page.wait_for_load_state()
+    return page
+
+
+def technician(page: Page) -> None:
+    page.goto("/work/oven/")
+    shoot(page, "oven", 520)
+    page.goto("/work/?show=returned")
+    page.locator("tbody a").first.click()
+    shoot(page, "worksheet", 820)
+
+
+def engineer(page: Page) -> None:
+    page.goto("/review/")
+    shoot(page, "review", 620)
+    page.goto("/s/" + page.request.get("/api/v1/samples/?client_reference=002").json()["results"][0]["number"])
+    shoot(page, "sample-report", 1000)
+    follow(page, "RVH-01", "Charts")
+    shoot(page, "project-charts", 900)
+
+
+def certificate(page: Page, folder: Path) -> None:
+    first = page.request.get("/api/v1/certificates/").json()["results"][0]
+    pdf = page.request.get(f"/api/v1/certificates/{first['id']}/pdf/").body()
+    subprocess.run(["pdftoppm", "-r", "76", "-png", "-", folder / "page"], input=pdf, check=True)
+    pages = [Image.open(file) for file in sorted(folder.glob("page-*.png"))]
+    spread = Image.new("RGB", ((pages[0].width + 8) * len(pages) + 8, pages[0].height + 16), "#c3cbd1")
+    for index, one in enumerate(pages):
+        spread.paste(one, (8 + index * (one.width + 8), 8))
+    save("certificate", spread)
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        demo = Installation(Path(folder) / "data")
+        site = f"http://127.0.0.1:{demo.port}"
+        with demo.serving("demo"), chromium.browser() as browser:
+            technician(signed_in(browser, site, "technician"))
+            engineer(page := signed_in(browser, site, "engineer"))
+            certificate(page, Path(folder))
+            shoot(signed_in(browser, site, "manager"), "overview")
+            shoot(signed_in(browser, site, "client"), "portal", 560)
+
+
+if __name__ == "__main__":
+    main()
