@@ -4,7 +4,7 @@ import base64
 import io
 import json
 import re
-import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,8 @@ from accounts.models import Image
 TEMPLATES = Path(__file__).parent / "typst"
 FONTS = (fontpkg_ibm_plex_sans, fontpkg_noto_sans_devanagari, fontpkg_noto_sans_tamil, fontpkg_noto_sans_telugu)
 _INVISIBLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufeff\ufffe\uffff]")
-_one_at_a_time = threading.Lock()
+# One thread, as the compilers are shared and each thread that compiled would keep a heap of its own.
+_press = ThreadPoolExecutor(1, "typst")
 
 
 @cache
@@ -47,8 +48,7 @@ def _printable(value: Any) -> Any:
 def _compile(template: str, data: Any, attachment: str = "", **options: Any) -> bytes:
     inputs = {"data": json.dumps(_printable(data)), "attachment": attachment}
     try:
-        with _one_at_a_time:
-            made = _compiler(template).compile(sys_inputs=inputs, **options)
+        made = _press.submit(lambda: _compiler(template).compile(sys_inputs=inputs, **options)).result()
     except typst.TypstError as error:
         if unprintable := re.search(r"text (.+) could not be displayed", str(error)):
             advice = "Remove it, or install a font for it on the server and restart."

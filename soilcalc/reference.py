@@ -39,7 +39,11 @@ def _rows(nodes: Nodes, path: str) -> Iterator[tuple[str, str, str]]:
     for node in nodes:
         here = join_path(path, node.name)
         if node.is_cell:
-            notes = [node.heading.rstrip(".") + ".", "" if node.default in (None, False) else f"Default {node.default}.", node.note]
+            notes = [
+                node.heading.rstrip(".") + ".",
+                "" if node.default in (None, False) else f"Default {node.default}.",
+                node.note,
+            ]
             notes.append(node.hints.source and "If blank, from the sample's other tests.")
             yield here, _allowed(node), " ".join(filter(None, notes))
         elif node.name == "tins" and path:

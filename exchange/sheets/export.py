@@ -1,14 +1,15 @@
 """A project's summary and readings as tables that import again unchanged; and the templates."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from itertools import zip_longest
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -27,12 +28,17 @@ from soilcalc.registry import all_methods
 from soilcalc.sample import sample_outputs
 from soilcalc.typed import tidy, used_rows
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 ALWAYS = {"number", "borehole", "client_reference", "depth_top_m"}
 EXAMPLE_SAMPLE = {"borehole": "BH1", "client_reference": "007", "depth_top_m": Decimal("1.50")}
 
 
 def _frame(kind: str, rows: Sequence[Json], always: set[str]) -> pd.DataFrame:
     """The columns that hold anything, under their headings."""
+    import pandas as pd  # here, since it adds tens of megabytes to a process that may never export
+
     filled = always | {key for row in rows for key, value in row.items() if value not in (None, "")}
     columns = [column for column in columns_of(kind) if column.key in filled]
     cells = [[row.get(column.key) for column in columns] for row in rows]
