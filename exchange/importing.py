@@ -79,4 +79,5 @@ def _read(content: bytes, filename: str, report: Report) -> tuple[dict[str, ags_
         return ags_reader.read(text, report), []
     if filename.lower().endswith(".ags"):
         raise limits.Unreadable('This is not an AGS file: it has no "GROUP" line.')
+    limits.check_code_page(text, note)
     return {}, [sheets_text.read(text, PurePath(filename).stem)]

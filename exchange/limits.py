@@ -16,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+WINDOWS_NOTE = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
 
 
@@ -39,6 +41,23 @@ def without_controls(text: str) -> str:
     return _CONTROLS.sub("", text)
 
 
+def _decode_mixed(content: bytes) -> tuple[str, str]:
+    """Windows-1252, or UTF-8 into which a few such bytes have strayed."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) <= 2 * strays:
+        return content.decode("cp1252", errors="replace"), WINDOWS_NOTE
+    text = _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)
+    return text, "A few bytes are not UTF-8, and were read as Windows-1252. Check any accented letters."
+
+
+def check_code_page(text: str, note: str) -> None:
+    """Western text has no long runs of accented letters; another code page read as Windows-1252 does."""
+    if note == WINDOWS_NOTE and (garbled := re.search(r"[^\x00-\x7f\xa0–—…]{4,}", text)):
+        line = text.count("\n", 0, garbled.start()) + 1
+        raise Unreadable(f"Line {line} is in an unknown encoding (“{garbled[0][:12]}”). Save the file as CSV UTF-8.")
+
+
 def decode(content: bytes) -> tuple[str, str]:
     """The text, with plain line ends, and a note if its encoding had to be assumed."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
@@ -50,8 +69,7 @@ def decode(content: bytes) -> tuple[str, str]:
     except UnicodeError:
         if not encoding.startswith("utf-8"):
             raise Unreadable("This file starts as UTF-16 text but does not go on so. It may be damaged.") from None
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        note = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
+        text, note = _decode_mixed(content.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROLS.findall(text[:2000])) > 20:
         raise Unreadable("This is not a CSV, xlsx, xls, ods or AGS file.")
     text = re.sub(r"\r+\n|\r", "\n", without_controls(text))

@@ -10,17 +10,19 @@ from playwright.sync_api import Browser, Page
 
 from harness import ROOT, chromium
 from harness.installation import Installation
+from soilcalc.registry import all_methods
 
 IMAGES = ROOT / "docs" / "images"
 
 
 def save(name: str, picture: Image.Image) -> None:
-    picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(IMAGES / f"{name}.png", optimize=True)
+    picture.convert("RGB").quantize(256).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def shoot(page: Page, name: str, height: int = 760) -> None:
     page.set_viewport_size({"width": 1280, "height": height})
     page.wait_for_load_state("networkidle")
+    page.evaluate("scrollTo(0, 0)")
     save(name, Image.open(io.BytesIO(page.screenshot())))
 
 
@@ -41,8 +43,14 @@ def signed_in(browser: Browser, site: str, username: str) -> Page:
 def technician(page: Page) -> None:
     page.goto("/work/oven/")
     shoot(page, "oven", 520)
-    page.goto("/work/?show=returned")
-    page.locator("tbody a").first.click()
+    test = page.request.get("/api/v1/tests/?method=casagrande&status=ordered").json()["results"][0]
+    page.goto(f"/tests/{test['id']}/")
+    for index, trial in enumerate(all_methods()["casagrande"].example["trials"]):
+        for name, value in trial.items():
+            page.fill(f"[name='trials.{index}.{name}']", value)
+    page.keyboard.press("Enter")
+    page.get_by_text("Saved at").wait_for()
+    page.locator("svg.chart").wait_for()
     shoot(page, "worksheet", 820)
 
 
@@ -52,7 +60,7 @@ def engineer(page: Page) -> None:
     page.goto("/s/" + page.request.get("/api/v1/samples/?client_reference=002").json()["results"][0]["number"])
     shoot(page, "sample-report", 1000)
     follow(page, "RVH-01", "Charts")
-    shoot(page, "project-charts", 900)
+    shoot(page, "project-charts", 700)
 
 
 def certificate(page: Page, folder: Path) -> None:

@@ -83,7 +83,7 @@ def _words(text: str) -> str:
 @lru_cache(maxsize=4096)
 def plain_heading(text: str) -> tuple[str, str]:
     """A heading's bare words, and the unit that it gives."""
-    text = text.strip()[:200]
+    text = text.strip()[:200].replace("（", "(").replace("）", ")")
     match = _WRITTEN_UNIT.search(text)
     if match and match.start():
         return _words(text[: match.start()]), (match[1] or match[2] or "").strip()

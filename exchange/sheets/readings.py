@@ -82,7 +82,21 @@ def _blocks(table: Table) -> list[Block]:
             continue
         identity = tuple(names.get(key, "").casefold() for key in NAMING)
         blocks.setdefault(identity, Block(table, names)).rows.append(row)
+    _refuse_half_named(table, list(blocks.values()))
     return list(blocks.values())
+
+
+def _refuse_half_named(table: Table, blocks: list[Block]) -> None:
+    """A depth left out of some of a test's rows would make two tests of it, each with too few trials."""
+
+    def name(block: Block) -> tuple[str, ...]:
+        return tuple(block.names.get(key, "").casefold() for key in ("number", "borehole", "client_reference", "run"))
+
+    with_depth = {name(block): block for block in blocks if {"depth_top_m", "client_reference"} <= block.names.keys()}
+    for block in blocks:
+        if "depth_top_m" not in block.names and (twin := with_depth.get(name(block))):
+            message = f"Row {twin.rows[0].number} has the same reference, with a depth. Give the depth here too."
+            table.problem(block.rows[0], "depth_top_m", message)
 
 
 def _value(table: Table, node: Node, key: str, text: str) -> Any:
@@ -169,9 +183,14 @@ def _store(block: Block, values: Json, details: Json, samples: Samples) -> None:
     try:
         typed = nest(layout(all_methods()[table.kind].readings), {k: v for k, v in block.cells.items() if "#" not in k})
         sample = samples.find_or_register(values)
+        run = int(block.names.get("run", 1))
+        if earlier := samples.filled.get((sample.pk, table.kind, run)):
+            advice = "Name the sample in one way throughout, or number the runs."
+            raise ValidationError(f"This test of {sample.number} is already given from row {earlier}. {advice}")
+        samples.filled[sample.pk, table.kind, run] = first.number
         runs = list(sample.tests.current().filter(method=table.kind, other_laboratory=""))
         with audited():
-            test = next(iter(runs[int(block.names.get("run", 1)) - 1 :]), None)
+            test = next(iter(runs[run - 1 :]), None)
             outcome = _save(test, sample, typed, details, table)
     except Refusal as refusal:
         for error in refusal.errors:

@@ -26,6 +26,7 @@ class Samples:
         self.intake = intake
         self.boreholes = services.BoreholeFinder(intake.project, by=intake.by)
         self.by_number: dict[str, Sample] = {}
+        self.filled: dict[tuple[Any, ...], int] = {}  # the first row of each test that this file has given
         self._index: dict[tuple[Any, ...], list[Sample]] = defaultdict(list)
         by_id = {borehole.pk: borehole for borehole in self.boreholes.known.values()}
         for sample in intake.project.samples.order_by("number"):

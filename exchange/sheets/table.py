@@ -21,6 +21,7 @@ _COMMA_DECIMAL = re.compile(r"[-+]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d+(\.\d
 _POINT_DECIMAL = re.compile(r"[-+]?([\d,]*\.(\d{1,2}|\d{4,})|(0|\d{4,})?\.\d+|\d+(,\d{3})+\.\d+)( ?\D{1,6})?")
 _THREE_AFTER = re.compile(r"([-+]?[1-9]\d{0,2})([.,])(\d{3})(\D.*)?")
 _UNITS_ROW = re.compile(r"[(\[]?\s*(?P<unit>[^\d\s()\[\]][^\s()\[\]]{0,11})\s*[)\]]?")
+TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|mean|average|avg)\W*", re.IGNORECASE)
 HEADING_ROWS = 30
 
 
@@ -187,8 +188,12 @@ def _take_headings(table: Table, line: Line, found: list[Column | None], units: 
 
 
 def _rows(table: Table, lines: list[Line], headings: list[str], found: list[Column | None]) -> Iterator[Row]:
+    heading: dict[str, str] = {}
     for number, cells in lines:
         row = Row(number, {})
+        if TOTAL.fullmatch(next(filter(None, cells), "")):
+            table.intake.report.note("A row of totals was passed over.", number)
+            continue
         for index, cell in enumerate(cells):
             column = found[index] if index < len(found) else None
             if cell and index >= len(headings):
@@ -203,7 +208,11 @@ def _rows(table: Table, lines: list[Line], headings: list[str], found: list[Colu
                 table.problem(row, column.key, f"This cell holds the spreadsheet error {cell}.")
             else:
                 row.cells[column.key] = cell
-        if row.cells or row.is_bad:
+        if row.cells.keys() == {"borehole"} and not row.is_bad:  # a block's heading, or a footnote
+            table.intake.report.note("A row with nothing but a borehole's name made no sample.", number)
+            heading = row.cells
+        elif row.cells or row.is_bad:
+            row.cells, heading = heading | row.cells, {}
             yield row
 
 
