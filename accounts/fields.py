@@ -38,6 +38,8 @@ def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | 
         options.setdefault("widget", DateInput())
     elif isinstance(field, models.TextField):
         options.setdefault("widget", forms.Textarea(attrs={"rows": 3}))
+    elif isinstance(field, models.URLField):
+        options.setdefault("assume_scheme", "https")
     return field.formfield(**options)
 
 

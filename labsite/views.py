@@ -1,8 +1,9 @@
-"""The health check, and the manager's page on backups."""
+"""The health check, the icon, and the manager's page on backups."""
 
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.templatetags.static import static
 
 from accounts import jobs
 from accounts.access import Request, manager
@@ -13,6 +14,11 @@ def health(request: HttpRequest) -> HttpResponse:
     with connection.cursor() as cursor:
         cursor.execute("SELECT 1")
     return HttpResponse("ok\n", content_type="text/plain")
+
+
+def favicon(request: HttpRequest) -> HttpResponse:
+    """Browsers ask here when they show a PDF, which cannot name its icon."""
+    return redirect(static("icon.svg"))
 
 
 @manager

@@ -20,7 +20,7 @@ def visit(live_server, transactional_db, monkeypatch):
     def note_console(message):
         # Chromium itself reports each refused or failed request, which some tests bring about.
         if message.type == "error" and not (open_page.expects_failed_requests and "Failed to load" in message.text):
-            faults.append(message.text)
+            faults.append(f"{message.text} {message.location['url']}")
 
     def open_page(username=None, path="/", width=1280, **options):
         if not browsers:

@@ -25,7 +25,7 @@ pytestmark = pytest.mark.browser
 NOT_PAGES = (  # files, redirects, buttons, and what only an empty laboratory shows
     "home setup logout demo_sign_in health schema image photograph validation label labels sample_chart project_chart "
     "borehole_log certificate_pdf project_zip import_template export_file scanned revoke_token send_mail user_access "
-    "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch"
+    "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch favicon"
 )
 
 

@@ -20,7 +20,7 @@ from tests_app.services import equipment
 # s stranger, t technician, e engineer, m manager, c the project's client, o another company's client
 ANYONE, USERS, OURS, STAFF, BENCH, SENIOR = "stemco", "temco", "temc", "tem", "te", "em"
 PAGES = {
-    ANYONE: "home setup login logout password_reset password_reset_confirm check health api_reference schema",
+    ANYONE: "home setup login logout password_reset password_reset_confirm check health favicon api_reference schema",
     "": "demo_sign_in",
     USERS: "account password_change authenticator certificates image",
     OURS: "certificate certificate_pdf project_zip",
