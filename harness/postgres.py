@@ -21,7 +21,8 @@ def programs() -> Path | None:
 
 
 class Cluster:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, fsync: bool) -> None:
+        self.fsync = "on" if fsync else "off"
         self.folder, self.port, self.password = folder, free_port(), secrets.token_hex(12)
         self.owner = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None  # it refuses to run as root
         (folder / "password").write_text(self.password)
@@ -49,7 +50,7 @@ class Cluster:
         )
 
     def start(self) -> None:
-        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories="
+        options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c fsync={self.fsync}"
         self._run("pg_ctl", "-D", "data", "-l", "log", "-o", options, "-w", "start")
 
     def stop(self) -> None:
@@ -70,9 +71,9 @@ def new_database(server_url: str) -> str:
 
 
 @contextmanager
-def cluster(within: Path | None = None) -> Iterator[Cluster]:
+def cluster(within: Path | None = None, *, fsync: bool = True) -> Iterator[Cluster]:
     with tempfile.TemporaryDirectory(prefix="soilbench-postgres-", dir=within) as folder:
-        made = Cluster(Path(folder))
+        made = Cluster(Path(folder), fsync)
         made.start()
         try:
             yield made
@@ -81,6 +82,6 @@ def cluster(within: Path | None = None) -> Iterator[Cluster]:
 
 
 if __name__ == "__main__":
-    with cluster() as running:
+    with cluster(fsync=False) as running:
         status = subprocess.call(sys.argv[1:], env=os.environ | {"DATABASE_URL": new_database(running.url)})
     sys.exit(status)

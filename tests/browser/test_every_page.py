@@ -3,6 +3,7 @@
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
 from django.urls import resolve, reverse
 
 from accounts import jobs
@@ -25,7 +26,8 @@ pytestmark = pytest.mark.browser
 NOT_PAGES = (  # files, redirects, buttons, and what only an empty laboratory shows
     "home setup logout demo_sign_in health schema image photograph validation label labels sample_chart project_chart "
     "borehole_log certificate_pdf project_zip import_template export_file scanned revoke_token send_mail user_access "
-    "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch favicon"
+    "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch "
+    "favicon"
 )
 
 
@@ -139,7 +141,9 @@ def test_the_set_up_pages_are_accessible(visit):
 
 def faults_of(page, width):
     page.wait_for_load_state()
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    found = []
+    if connection.vendor == "sqlite":  # axe is slow, and the markup is the same on either database
+        found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     faults = [
         (page.url, one["id"], one["nodes"][0]["html"][:150])
         for one in found

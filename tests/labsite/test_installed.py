@@ -26,15 +26,21 @@ def git(folder):
     return f"git+{ROOT.as_uri()}"
 
 
+@pytest.fixture(scope="module")
+def programs(tmp_path_factory):
+    venv.create(folder := tmp_path_factory.mktemp("venv"), with_pip=True)
+    return folder / "bin"
+
+
 @pytest.mark.parametrize("source", [wheel, git])
-def test_an_installed_command_does_the_whole_job_from_any_folder(source, tmp_path):
-    venv.create(tmp_path / "venv", with_pip=True)
-    programs = tmp_path / "venv" / "bin"
+def test_an_installed_command_does_the_whole_job_from_any_folder(source, programs, tmp_path):
+    pip = [programs / "pip", "--quiet"]
+    subprocess.run([*pip, "uninstall", "--yes", "soilbench"], check=True)
     pinned = ["--constraint", ROOT / "requirements.txt"]
-    subprocess.run([programs / "pip", "install", "--quiet", "--no-compile", *pinned, source(tmp_path)], check=True)
+    subprocess.run([*pip, "install", "--no-compile", *pinned, source(tmp_path)], check=True)
     installed = Installation(tmp_path / "data", command=[str(programs / "soilbench")], PYTHONPATH="")
     where = installed.evaluate("import json, labsite; print(json.dumps(labsite.__file__))")
-    assert where.startswith(str(tmp_path))
+    assert where.startswith(str(programs.parent))
 
     with installed.serving("demo"):
         engineer = Visitor(installed.port).sign_in("engineer")
