@@ -138,7 +138,7 @@ def method_line(test: TestRecord) -> str:
 def variants(test: TestRecord) -> list[str]:
     """The choices within a method that a reader of its results should know."""
     technique = [test.readings["technique"].replace("_", " ")] if "technique" in test.readings else []
-    return technique + [name for name in ("washed", "split") if test.readings.get(name)]
+    return technique + [name.replace("_", "-") for name in ("washed", "split", "one_point") if test.readings.get(name)]
 
 
 def methods_table(tests: Sequence[TestRecord]) -> Json:
@@ -161,5 +161,6 @@ def deviation_notes(tests: Sequence[TestRecord], *, many_samples: bool) -> list[
     return lines
 
 
-def specification_note(project: Project) -> list[Json]:
-    return blocks.notes("", [f"Specification: {project.specification or 'as set for this project'}. {DECISION_RULE}"])
+def specification_note(project: Project, *, is_partial: bool = False) -> list[Json]:
+    note = f"Specification: {project.specification or 'as set for this project'}. {DECISION_RULE}"
+    return blocks.notes("", [note + " Limits with no result here have not been judged." * is_partial])

@@ -102,7 +102,7 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
         content += blocks.notes(
             "", ["Limits: " + "; ".join(f"{one.label} {one.wording}" for one in requirements) + "."]
         )
-        content += specification_note(project)
+        content += specification_note(project, is_partial=True)
         headline.append(
             ("Against the specification", f"{failing.count([])} pass, {len(failing) - failing.count([])} fail")
         )

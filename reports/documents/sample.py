@@ -57,7 +57,7 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
             (one["label"], f"{one['result']} {one['unit']}", one["limit"], VERDICTS[one["passes"]]) for one in judged
         ]
         content.append(blocks.table("Conformity", ["Property", "Result", "Limit", "Decision"], lines, "wwwt"))
-        content += specification_note(project)
+        content += specification_note(project, is_partial=len(judged) < len(requirements))
     content += blocks.notes("Deviations and notes", deviation_notes(tests, many_samples=False))
     content += blocks.chart("Grain-size distribution", overview.sample_grading(row, standard, requirements))
     if points := row.data["points"]:

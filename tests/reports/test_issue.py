@@ -217,3 +217,13 @@ def test_a_project_report_holds_approved_work_and_reaches_the_portal(lab):
         False,
     ]
     assert report.number in signed_in(lab.client).get("/certificates/").text
+
+
+def test_a_certificate_names_a_shortened_method_and_owns_to_limits_it_did_not_judge(lab):
+    set_limit(lab.project, by=lab.engineer, quantity="liquid_limit_pct", most=50)
+    set_limit(lab.project, by=lab.engineer, quantity="cbr_pct", least=8)
+    readings = {"one_point": True, "trials": [{"blows": "25", **tin(40)}]}
+    text = pdf_text(lab.issue(lab.approved("casagrande", readings).sample))
+    assert "IS 2720 (Part 5), one-point" in text
+    assert "40 % at most 50 % Pass" in text
+    assert "Limits with no result here have not been judged" in text
