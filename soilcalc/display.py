@@ -12,11 +12,17 @@ from soilcalc.typed import used_rows
 UNDETERMINED = "Not determined"
 
 
+def printed(reported: Json, key: str) -> str | None:
+    """A result as pages print it: finer than it is reported, where a reader needs that to repeat a sum."""
+    text: str | None = reported.get(f"{key}_printed") or reported.get(key)
+    return text
+
+
 def result_rows(outputs: Iterable[Output], reported: Json) -> list[Json]:
     """`label`, `text`, `unit` and `note` of each result."""
     rows = []
     for output in outputs:
-        text = reported.get(output.key)
+        text = printed(reported, output.key)
         if text is None and (output.optional or output.key not in reported):
             continue
         is_number = output.rounding is not None and text not in (None, "NP")

@@ -24,6 +24,7 @@ class Output:
     unit: str = ""
     rounding: Rounding | None = None
     optional: bool = False  # left off the page when the readings do not determine it
+    specifiable: bool = True  # False where the key is shared with a result that limits are meant for
 
     def text(self, value: Any, standard: Standard) -> str | None:
         if value is None or self.rounding is None:
@@ -70,6 +71,14 @@ class Run:
         raise ValueError("The last band must have no bound.")
 
 
+@dataclass(frozen=True)
+class Conditions:
+    """What tells two runs of a method apart. It is in their titles, and a limit may name it."""
+
+    words: tuple[str, ...]
+    of: Callable[[Json], str | None]  # from stored results; None where they do not say
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Method(Generic[R]):
     key: str
@@ -93,10 +102,16 @@ class Method(Generic[R]):
     in_field: bool = False
     standards: tuple[Standard, ...] = TEST_STANDARDS
     version: int = 1  # raise it when the same readings would give another result
+    conditions: Conditions | None = None
 
     @property
     def is_field_density(self) -> bool:
         return self.in_field and "dry_density_g_cm3" in self.gives
+
+    def condition(self, results: Json) -> str:
+        """Such as “soaked”; empty where the method has none, or the results do not say."""
+        word = self.conditions.of(results) if self.conditions else None
+        return word or ""
 
     def run(self, readings: object, standard: Standard = Standard.IS, settings: Settings = DEFAULT_SETTINGS) -> Outcome:
         """Raise Refusal for readings that are impossible or incomplete."""

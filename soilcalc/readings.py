@@ -40,6 +40,8 @@ class Hints:
     rows: int = 0  # rows on a blank sheet
     row: str = "Trial"
     across: bool = True  # each row of readings is a column of the sheet
+    choice: bool = False  # the reviewer's to make, with a reason; making it is not entering readings
+    as_printed: bool = False  # take the source's reported value, so that a reader can repeat the sum
 
 
 def reading(label: str, default: Any = ..., *, note: str | None = None, **hints: Any) -> Any:

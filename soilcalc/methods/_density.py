@@ -18,7 +18,9 @@ DENSITY_OUTPUTS = (
     Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH),
     WATER_CONTENT_OUTPUT,
     Output("compaction_pct", "Degree of compaction", "%", TENTH, optional=True),
-    Output("max_dry_density_g_cm3", "Reference maximum dry density", "g/cm³", HUNDREDTH, optional=True),
+    Output(
+        "max_dry_density_g_cm3", "Reference maximum dry density", "g/cm³", HUNDREDTH, optional=True, specifiable=False
+    ),
     Output("dry_unit_weight_kn_m3", "Dry unit weight", "kN/m³", TENTH),
     Output("bulk_unit_weight_kn_m3", "Bulk unit weight", "kN/m³", TENTH),
     Output("void_ratio", "Void ratio", "", HUNDREDTH, optional=True),
@@ -44,7 +46,7 @@ class InPlace(Readings):
         "Specific gravity", None, source="specific_gravity", aside=True, late=True
     )
     max_dry_density_g_cm3: Density | None = reading(
-        "Maximum dry density", None, source="max_dry_density_g_cm3", aside=True, late=True
+        "Maximum dry density", None, source="max_dry_density_g_cm3", as_printed=True, aside=True, late=True
     )
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from soilcalc.charts.strength import cbr_chart
 from soilcalc.errors import Json, MissingReading
-from soilcalc.method import Method, Output, Run, each, table
+from soilcalc.method import Conditions, Method, Output, Run, each, table
 from soilcalc.methods import _loading as loading
 from soilcalc.numbers import interpolate, settle
 from soilcalc.quantities import Days, Density, Divisions, LengthMm, Movement, Quantity, RingFactor, WaterContent
@@ -116,6 +116,12 @@ def _governing(*ratios: Decimal | None, run: Run) -> Decimal:
     return at_2_5
 
 
+def _soaking(results: Json) -> str | None:
+    if results.get("soaking_days") is not None:
+        return "soaked" if results["soaking_days"] else "unsoaked"
+    return None if results.get("swell_pct") is None else "soaked"
+
+
 METHOD = Method(
     key="cbr",
     title="California bearing ratio",
@@ -135,6 +141,7 @@ METHOD = Method(
     ),
     columns={"trials": (Output("load_kn", "Force", "kN", HUNDREDTH),)},
     gives=("cbr_pct",),
+    conditions=Conditions(("soaked", "unsoaked"), _soaking),
     equipment=("proving_ring",),
     chart=cbr_chart,
     blank=lambda standard: {"trials": [{"penetration_mm": depth} for depth in USUAL_MM[standard].split()]},

@@ -6,7 +6,7 @@ from typing import Literal
 
 from soilcalc.charts.compaction import compaction_chart
 from soilcalc.errors import Json, ReadingError
-from soilcalc.method import Method, Output, Run, each, table
+from soilcalc.method import Conditions, Method, Output, Run, each, table
 from soilcalc.methods._density import TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY, densities
 from soilcalc.moisture import Moisture, moisture_columns
 from soilcalc.numbers import plain, settle
@@ -116,6 +116,7 @@ METHOD = Method(
     ),
     columns=moisture_columns(TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY),
     gives=("max_dry_density_g_cm3", "optimum_water_content_pct"),
+    conditions=Conditions(("light", "heavy"), lambda results: results.get("effort")),
     equipment=("mould", "balance", "oven"),
     chart=compaction_chart,
     formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "

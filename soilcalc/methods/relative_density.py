@@ -81,7 +81,7 @@ METHOD = Method(
         Output("relative_density_pct", "Relative density", "%", WHOLE),
         Output("denseness", "Denseness"),
         Output("min_dry_density_g_cm3", "Minimum dry density", "g/cm³", HUNDREDTH, optional=True),
-        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH, optional=True),
+        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH, optional=True, specifiable=False),
     ),
     gives=("relative_density_pct",),
     equipment=("balance",),

@@ -91,7 +91,7 @@ OUTPUTS = (
     Output("shrinkage_ratio", "Shrinkage ratio", "", HUNDREDTH),
     Output("volumetric_shrinkage_pct", "Volumetric shrinkage", "%", TENTH, optional=True),
     Output("linear_shrinkage_pct", "Linear shrinkage (calculated)", "%", TENTH, optional=True),
-    Output("specific_gravity", "Specific gravity (from the pats)", "", HUNDREDTH),
+    Output("specific_gravity", "Specific gravity (from the pats)", "", HUNDREDTH, specifiable=False),
 )
 
 METHOD = Method(

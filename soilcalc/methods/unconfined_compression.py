@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from soilcalc.charts.strength import stress_strain_chart
 from soilcalc.errors import Json, MissingReading, ReadingError
-from soilcalc.method import Method, Output, Run, column, each, table
+from soilcalc.method import Conditions, Method, Output, Run, column, each, table
 from soilcalc.methods import _loading as loading
 from soilcalc.numbers import circle_area, interpolate, mean
 from soilcalc.quantities import Days, Divisions, LengthMm, Movement, Quantity, RingFactor
@@ -111,6 +111,11 @@ def calculate(readings: CompressionReadings, run: Run) -> Json:
     }
 
 
+def _reported_state(results: Json) -> str | None:
+    tested = {specimen["state"] for specimen in results.get("specimens", ())}
+    return next((state for state in STATES if state in tested), None)
+
+
 def _example(state: str, *loads: str) -> Json:
     return {"state": state, "diameter_mm": "38", "length_mm": "76", "trials": table("deformation_mm load_n", *loads)}
 
@@ -137,6 +142,7 @@ METHOD = Method(
         "trials": (Output("strain_pct", "Strain", "%", TENTH), Output("stress_kpa", "Stress", "kPa", TENTH)),
     },
     gives=("qu_kpa", "sensitivity"),
+    conditions=Conditions(STATES, _reported_state),
     equipment=("proving_ring",),
     chart=stress_strain_chart,
     formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated there "
