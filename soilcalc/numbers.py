@@ -7,22 +7,19 @@ from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from itertools import pairwise
 
+from soilcalc.units import can_convert, convert, find_unit
+
 LARGEST = Decimal("1e9")
 FINEST = Decimal("1e-9")
 PI = Decimal(repr(math.pi))
 
-_TYPED = re.compile(r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?\d[\d.,]*)(?P<exponent>e[-+]?\d{1,3})?\s*(?P<unit>\D.*)?")
+_TYPED = re.compile(r"(?P<sign>[-+]?)\s*(?P<digits>[.,]?\d[\d.,]*)(?P<exponent>[eE][-+]?\d{1,3})?\s*(?P<unit>\D.*)?")
+_SPACED_GROUPS = re.compile(r"(?P<whole>[-+]?[1-9]\d{0,2}([ \xa0\u202f\u2009'’]\d{3})+)(?P<part>[.,]\d+)?(?![\d.,])")
+_FEET_AND_INCHES = re.compile(r"(\d+)\s*(?:ft\.?|feet|['’′])[\s-]*(\d+(?:\.\d+)?)\s*(?:in\.?|inch|inches|[\"”″]|'')")
 _EITHER = re.compile(r"[1-9]\d{0,2},\d{3}")
 _COMMA_GROUPS = re.compile(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?")  # 1,234.5 and the Indian 1,23,456
 _POINT_GROUPS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+,\d+")
 _PLAIN = re.compile(r"\d*[.,]?\d*")
-_UNIT_SPELLINGS = {
-    "g": {"gm", "gms", "gram", "grams"},
-    "cm3": {"cc", "ml"},
-    "g/cm3": {"g/cc", "gm/cc", "g/ml", "mg/m3", "t/m3"},
-    "°c": {"c", "°", "degc"},
-    "min": {"mins", "minutes"},
-}
 _TWELVE_FIGURES = Context(prec=12)
 
 
@@ -31,12 +28,15 @@ def plain_unit(unit: str) -> str:
 
 
 def same_unit(typed: str, unit: str) -> bool:
-    typed, unit = plain_unit(typed), plain_unit(unit)
-    return typed == unit or typed in _UNIT_SPELLINGS.get(unit, ())
+    """True for two spellings of one unit, such as gm/cc and Mg/m³."""
+    return can_convert(typed, unit) and convert(Decimal(1), typed, unit) == 1
 
 
 def parse_number(value: object, unit: str = "") -> Decimal:
-    """Read `30.32`, `30,32` or ` 30.32 g`, keeping trailing zeros. Raise ValueError in a technician's words."""
+    """Read `30.32`, `30,32` or ` 30.32 g`, keeping trailing zeros, and turn `0.03032 kg` into the unit wanted.
+
+    Raise ValueError in a technician's words.
+    """
     if isinstance(value, bool) or not isinstance(value, str | int | float | Decimal):
         raise ValueError("Enter a number.")
     number = _from_text(value, unit) if isinstance(value, str) else Decimal(str(value))
@@ -45,18 +45,46 @@ def parse_number(value: object, unit: str = "") -> Decimal:
     if number.copy_abs() > LARGEST:
         raise ValueError("This number is too large to be a reading.")
     if int(number.as_tuple().exponent) < -9:
-        number = number.quantize(FINEST).normalize()
+        number = _without_noise(number)
     return number if number else number.copy_abs()
+
+
+def _without_noise(number: Decimal) -> Decimal:
+    """Twelve figures, which no instrument outdoes. What is smaller than any reading is zero."""
+    if number.copy_abs() < FINEST:
+        return Decimal(0)
+    return Decimal(f"{settle(number).normalize():f}")
 
 
 def _from_text(text: str, unit: str) -> Decimal:
     shown = text.strip()[:40]
-    match = _TYPED.fullmatch(text.strip().replace("−", "-").lower()) if len(text) < 80 else None
+    if len(text) >= 80:
+        raise ValueError(f"“{shown}” is not a number.")
+    text = _without_spaces(text.strip().replace("−", "-"))
+    if length := _FEET_AND_INCHES.fullmatch(text):
+        text = f"{12 * int(length[1]) + Decimal(length[2])} in"
+    match = _TYPED.fullmatch(text)
     if not match:
         raise ValueError(f"“{shown}” is not a number.")
-    if match["unit"] and not same_unit(match["unit"], unit):
+    typed_unit = match["unit"]
+    if typed_unit and not can_convert(typed_unit, unit):
         wanted = f"a number in {unit}" if unit else "a plain number"
-        raise ValueError(f"“{shown}” is not {wanted}.")
+        other = find_unit(typed_unit)
+        cause = f": {typed_unit} is a unit of {other.kind}" if other and unit else ""
+        raise ValueError(f"“{shown}” is not {wanted}{cause}.")
+    number = _from_digits(match, shown)
+    return convert(number, typed_unit, unit) if typed_unit else number
+
+
+def _without_spaces(text: str) -> str:
+    """`2 000,0`: where spaces group the thousands, the other mark can only be the decimal one."""
+    match = _SPACED_GROUPS.match(text)
+    if not match:
+        return text
+    return re.sub(r"[^-\d]", "", match["whole"]) + (match["part"] or "").replace(",", ".") + text[match.end() :]
+
+
+def _from_digits(match: re.Match[str], shown: str) -> Decimal:
     digits = "".join(str(unicodedata.decimal(character, character)) for character in match["digits"])
     if _EITHER.fullmatch(digits):
         raise ValueError(

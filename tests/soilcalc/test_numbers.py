@@ -19,6 +19,7 @@ from soilcalc.standards import Standard
             ("1234,567", "1234.567"),
             (".5", "0.5"),
         ],
+        *[("2 000,0", "2000.0"), ("1\u202f234,567 g", "1234.567"), ("1'250.5", "1250.5"), ("4.215 kg", "4215")],
         *[("−3", "-3"), ("१२.५", "12.5"), ("7 gm", "7"), ("-0", "0"), (0.1 + 0.2, "0.3")],
     ],
 )
@@ -32,7 +33,7 @@ def test_a_comma_that_could_be_either_mark_is_asked_about():
 
 
 @pytest.mark.parametrize(
-    "typed", ["NaN", "inf", float("nan"), "1e999", "1.2.3", "12 34", "3 kg", "1_000", "", True, [1]]
+    "typed", ["NaN", "inf", float("nan"), "1e999", "1.2.3", "12 34", "3 mm", "3 tola", "1_000", "", True, [1]]
 )
 def test_what_is_no_mass_is_refused(typed):
     with pytest.raises(ValueError, match="number"):
