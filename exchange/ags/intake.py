@@ -29,9 +29,10 @@ from samples import services
 from samples.dates import parse_date
 from samples.models import Borehole, Sample
 from soilcalc.errors import Json
+from soilcalc.method import Outcome
 from soilcalc.numbers import parse_number
 from soilcalc.standards import Standard
-from tests_app.models import Status
+from tests_app.models import Status, TestRecord
 from tests_app.services import derive, orders
 
 PITS = {"TP", "IP", "OP", "TT", "HDTP", "TRENCH"}
@@ -209,6 +210,7 @@ _HEADINGS = {
 def _add_results(sample: Sample, results: list[Result], sender: str, intake: Intake, *, is_new: bool) -> None:
     report, laboratory = intake.report, intake.laboratory
     current = [] if is_new else list(records.lock(sample).tests.current())
+    cancelled = [] if is_new else list(sample.tests.filter(status=Status.CANCELLED))
     known = {test.imported.get("key"): test for test in current}
     has_own, seen, added = any(not test.other_laboratory for test in current), Counter[str](), False
     for result in results:
@@ -238,6 +240,9 @@ def _add_results(sample: Sample, results: list[Result], sender: str, intake: Int
             report.did("skipped", "results", name, "this laboratory's own")
         elif old and (old.results, old.reported) == (outcome.results, outcome.reported):
             report.did("skipped", "results", name, "already imported")
+        elif any(_is_same_result(test, imported, outcome) for test in cancelled):
+            report.did("skipped", "results", name, "cancelled here")
+            report.note(f"{name} was cancelled here, so the same result was not imported again.", row.line)
         elif old and old.status == Status.APPROVED:
             report.did("skipped", "results", name, "approved, and not overwritten")
             report.note(f"{old} is approved, so the file's different result was not imported.", row.line)
@@ -255,6 +260,13 @@ def _add_results(sample: Sample, results: list[Result], sender: str, intake: Int
             added = True
     if added:
         derive.refresh_sample(sample, by=intake.by, laboratory=laboratory)
+
+
+def _is_same_result(test: TestRecord, imported: Json, outcome: Outcome) -> bool:
+    if test.imported.get("key") != imported["key"]:
+        return False
+    same_row = all(test.imported.get(part) == imported[part] for part in ("fields", "children"))
+    return same_row or test.results == outcome.results
 
 
 def _tested_on(row: Row) -> date | None:

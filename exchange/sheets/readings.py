@@ -6,19 +6,14 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from accounts.audit import audited
 from exchange.sheets.columns import IDENTITY, kind_named, reading_columns
 from exchange.sheets.register import Samples, read_values
 from exchange.sheets.table import Row, Table
-from soilcalc.display import headline
 from soilcalc.errors import Json, Refusal, join_path
-from soilcalc.layout import Node, Nodes, flatten, layout, walk
+from soilcalc.layout import Node, Nodes, layout
 from soilcalc.quantities import read_tick
 from soilcalc.registry import all_methods
-from soilcalc.sheet import Sheet
-from soilcalc.typed import nest, used_rows
-from tests_app.models import TestRecord
-from tests_app.services import orders, review, worksheets
+from soilcalc.typed import nest
 
 NON_PLASTIC = re.compile(r"n\.?\s?p\.?|non[- ]?plastic", re.IGNORECASE)
 PAN = re.compile(r"pan|receiver", re.IGNORECASE)
@@ -144,19 +139,6 @@ def _readings_of(table: Table, row: Row) -> dict[str, Any]:
     return values
 
 
-def _canonical(nodes: Nodes, typed: Json) -> Json:
-    """Readings that differ only in how they were written come out the same."""
-    used = used_rows(nodes, typed)[0]
-    cells = flatten(nodes, used)
-    for path, node, value in walk(nodes, used):
-        if path in cells and node.kind == "choice" and value == node.default:
-            del cells[path]
-        elif path in cells and node.kind == "number":
-            shown = node.show(value)
-            cells[path] = shown.rstrip("0").rstrip(".") if "." in shown else shown
-    return cells
-
-
 def take_in(table: Table, samples: Samples) -> None:
     nodes, blocks = layout(all_methods()[table.kind].readings), _blocks(table)
     for done, block in enumerate(blocks):
@@ -182,16 +164,8 @@ def _store(block: Block, values: Json, details: Json, samples: Samples) -> None:
     table, first = block.table, block.rows[0]
     try:
         typed = nest(layout(all_methods()[table.kind].readings), {k: v for k, v in block.cells.items() if "#" not in k})
-        sample = samples.find_or_register(values)
-        run = int(block.names.get("run", 1))
-        if earlier := samples.filled.get((sample.pk, table.kind, run)):
-            advice = "Name the sample in one way throughout, or number the runs."
-            raise ValidationError(f"This test of {sample.number} is already given from row {earlier}. {advice}")
-        samples.filled[sample.pk, table.kind, run] = first.number
-        runs = list(sample.tests.current().filter(method=table.kind, other_laboratory=""))
-        with audited():
-            test = next(iter(runs[run - 1 :]), None)
-            outcome = _save(test, sample, typed, details, table)
+        runs = samples.runs(samples.find_or_register(values), table.kind)
+        runs.store(int(block.names.get("run", 1)), first.number, typed, details)
     except Refusal as refusal:
         for error in refusal.errors:
             line = re.sub(r"\.\D+$", "", error.field)
@@ -201,42 +175,3 @@ def _store(block: Block, values: Json, details: Json, samples: Samples) -> None:
         table.intake.report.refused(table.name, first.number, refusal, table.headings)
     except PermissionDenied:
         table.problem(first, "", "Importing readings needs the role of technician or engineer.")
-    else:
-        table.intake.report.did(
-            outcome[0],
-            "tests",
-            f"{sample.place} {sample.client_reference}: {all_methods()[table.kind].title}",
-            outcome[1],
-        )
-
-
-def _save(test: TestRecord | None, sample: Any, typed: Json, details: Json, table: Table) -> tuple[str, str]:
-    intake, nodes = table.intake, layout(all_methods()[table.kind].readings)
-    if test:
-        same_details = all(getattr(test, name) == value for name, value in details.items())
-        if same_details and _canonical(nodes, test.readings) == _canonical(nodes, typed):
-            return "skipped", "already as in the file"
-        if not test.is_editable:
-            intake.report.note(f"{test} is {test.status}, so the file's different readings were not imported.")
-            return "skipped", f"{test.status}, and not overwritten"
-        if not typed:
-            return "skipped", "the file has no readings for it"
-    outcome = "changed" if test else "created"
-    test = test or orders.order_tests([sample], [table.kind], by=intake.by, again=True)[0]
-    sheet = worksheets.save_readings(
-        test,
-        worksheets.with_constants(test, typed),
-        by=intake.by,
-        seen_version=None,
-        reason=f"Imported from {intake.filename}",
-        laboratory=intake.laboratory,
-        **details,
-    )
-    sheet.refuse_errors()
-    if sheet.complete and intake.options.submit:
-        review.submit(test, by=intake.by, seen_version=None)
-    return outcome, _outcome_line(test, sheet)
-
-
-def _outcome_line(test: TestRecord, sheet: Sheet) -> str:
-    return headline(test.definition, test.reported) if sheet.complete else "unfinished: some readings are still to come"

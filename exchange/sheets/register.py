@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from accounts.templatetags.pages import day
 from exchange.report import Intake
 from exchange.sheets.columns import BOREHOLE, IDENTITY, SAMPLE
+from exchange.sheets.runs import Runs
 from exchange.sheets.table import Row, Table
 from samples import services
 from samples.forms import type_code
@@ -26,12 +27,19 @@ class Samples:
         self.intake = intake
         self.boreholes = services.BoreholeFinder(intake.project, by=intake.by)
         self.by_number: dict[str, Sample] = {}
-        self.filled: dict[tuple[Any, ...], int] = {}  # the first row of each test that this file has given
+        self._runs: dict[tuple[object, str], Runs] = {}
         self._index: dict[tuple[Any, ...], list[Sample]] = defaultdict(list)
         by_id = {borehole.pk: borehole for borehole in self.boreholes.known.values()}
         for sample in intake.project.samples.order_by("number"):
             sample.borehole = by_id[sample.borehole_id]
             self.add(sample)
+        self._earlier = {sample.pk for sample in self.by_number.values()}
+
+    def is_new(self, sample: Sample) -> bool:
+        return sample.pk not in self._earlier
+
+    def runs(self, sample: Sample, method: str) -> Runs:
+        return self._runs.setdefault((sample.pk, method), Runs(sample, method, self.intake, self.is_new(sample)))
 
     def add(self, sample: Sample) -> None:
         self.by_number[sample.number] = sample
