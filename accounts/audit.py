@@ -8,7 +8,6 @@ from uuid import UUID
 from django.db import models, transaction
 from django.utils import timezone
 
-from accounts import prepared
 from accounts.models import AuditEntry, AuditHead, User
 
 COMMAND_LINE = "Command line"
@@ -74,8 +73,7 @@ def as_text(value: object) -> str:
 
 
 def _chain(rows: Sequence[AuditEntry]) -> None:
-    heads = prepared.rows(AuditHead, "id", 1, lock=True)
-    head = heads[0] if heads else AuditHead.objects.select_for_update().get_or_create(pk=1)[0]
+    head, _ = AuditHead.objects.select_for_update().get_or_create(pk=1)
     now = timezone.now()
     for row in rows:
         row.number, row.at = head.number + 1, now

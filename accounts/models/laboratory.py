@@ -10,7 +10,6 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from django.utils import timezone
 
-from accounts import prepared
 from accounts.models.base import Record
 from soilcalc.settings import Settings
 from soilcalc.standards import TEST_STANDARDS
@@ -123,7 +122,7 @@ class Laboratory(Record):
 
     @classmethod
     def current(cls) -> "Laboratory":
-        return next(iter(prepared.rows(cls, "id", THE_LABORATORY)), None) or cls(pk=THE_LABORATORY)
+        return cls.objects.filter(pk=THE_LABORATORY).first() or cls(pk=THE_LABORATORY)
 
     @property
     def zone(self) -> zoneinfo.ZoneInfo:

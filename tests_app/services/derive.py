@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from accounts import audit, jobs, prepared, records
+from accounts import audit, jobs, records
 from accounts.audit import audited
 from accounts.models import Laboratory, User
 from accounts.templatetags.pages import day
@@ -208,7 +208,7 @@ def class_system(standard: str) -> str:
 
 
 def _store_summary(sample: Sample, tests: Sequence[TestRecord], laboratory: Laboratory) -> None:
-    data = summary_of(sample, tests, laboratory, prepared.rows(ClassOverride, "sample", sample.pk))
+    data = summary_of(sample, tests, laboratory, sample.overrides.all())
     waiting = [test for test in tests if test.status == Status.SUBMITTED or test.review_flag]
     times = [test.submitted_at for test in waiting] or [test.approved_at for test in tests]
     summary = SampleSummary(

@@ -2,16 +2,14 @@
 
 from django.core.exceptions import ValidationError
 
-from accounts import prepared
 from accounts.records import Stale
-from samples.models import Project, Sample
+from samples.models import Sample
 from tests_app.models import Stage, Status, TestRecord
 
 
 def _lock_sample(test: TestRecord) -> Sample:
-    (sample,) = prepared.rows(Sample, "id", test.sample_id, lock=True)
-    (sample.project,) = prepared.rows(Project, "id", sample.project_id)
-    return sample
+    samples = Sample._base_manager.select_related("project").select_for_update(no_key=True, of=["self"])
+    return samples.get(pk=test.sample_id)
 
 
 def lock(test: TestRecord, seen_version: int | None = None) -> TestRecord:
@@ -26,7 +24,7 @@ def lock(test: TestRecord, seen_version: int | None = None) -> TestRecord:
 def lock_with_siblings(test: TestRecord) -> list[TestRecord]:
     """As `lock`, in as many queries; also gives the sample's current tests, with this very instance among them."""
     sample = _lock_sample(test)
-    tests = sorted(prepared.rows(TestRecord, "sample", sample.pk), key=lambda one: (one.created_at, one.pk))
+    tests = sorted(TestRecord.objects.filter(sample=sample), key=lambda one: (one.created_at, one.pk))
     for one in tests:
         one.sample = sample
     vars(test).update(vars(tests[place := tests.index(test)]))
