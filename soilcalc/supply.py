@@ -2,45 +2,80 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
+from decimal import Decimal
+from functools import cache
+from typing import Any, TypedDict
 
 from soilcalc.curve import Curve
 from soilcalc.errors import Json
 from soilcalc.layout import Node, layout
 from soilcalc.method import Method
 from soilcalc.numbers import settle
-from soilcalc.sample import Finding, first_giving
+from soilcalc.runs import SIEVED, Finding, first_giving
 from soilcalc.sieves import parse_size_mm
 
 
+class Offer(TypedDict):
+    value: str  # what the calculation takes
+    text: str  # as its source reports it
+    test: str  # the source's id
+    title: str
+
+
 def sourced_cells(method: Method[Any]) -> list[Node]:
-    return [node for node in layout(method.readings) if node.hints.source]
+    return list(_sourced_cells(method))
 
 
-def offers(method: Method[Any], typed: Json, findings: Sequence[Finding]) -> dict[str, Json]:
-    """For each cell that another test can fill: the unrounded `value`, its reported `text`, and that `test`."""
+@cache
+def _sourced_cells(method: Method[Any]) -> tuple[Node, ...]:
+    return tuple(node for node in layout(method.readings) if node.hints.source)
+
+
+def offers(method: Method[Any], typed: Json, findings: Sequence[Finding]) -> dict[str, Offer]:
+    """For each cell that another test can fill. Where runs under different conditions could, none does."""
+    undecided = undecided_cells(method, findings)
     found = {}
     for node in sourced_cells(method):
-        source = node.hints.source
-        if source == "parent_passing_pct":
+        if node.hints.source == "parent_passing_pct":
             offer = _passing(typed.get("parent_size_mm"), findings)
-        elif (finding := first_giving(findings, source)) and finding.results.get(source) is not None:
-            offer = _offer(finding, finding.results[source], finding.reported[source])
         else:
-            offer = None
-        if offer:
+            offer = _result(node, findings)
+        if offer and node.name not in undecided:
             found[node.name] = offer
     return found
 
 
-def _offer(finding: Finding, value: Any, text: str) -> Json:
-    return {"value": f"{settle(value):f}", "text": text, "test": finding.id, "title": finding.method.title}
+def undecided_cells(method: Method[Any], findings: Sequence[Finding]) -> dict[str, list[Finding]]:
+    """The cells that a light and a heavy test, say, could both fill; each with those tests."""
+    undecided = {}
+    for node in sourced_cells(method):
+        giving = [finding for finding in findings if finding.gives(node.hints.source)]
+        if len({finding.condition for finding in giving}) > 1:
+            undecided[node.name] = giving
+    return undecided
 
 
-def _passing(size: str | None, findings: Sequence[Finding]) -> Json | None:
-    if size and (sieve := first_giving(findings, "sieve_points")):
-        with suppress(ValueError):
-            size_mm = parse_size_mm(size)
-            if size_mm > 0 and (passing_pct := Curve.of(sieve.results["points"]).passing_pct(size_mm)):
-                return _offer(sieve, passing_pct, f"{passing_pct:.1f}")
+def _result(node: Node, findings: Sequence[Finding]) -> Offer | None:
+    key = node.hints.source
+    finding = first_giving(findings, key)
+    if finding is None or finding.results.get(key) is None:
+        return None
+    text = finding.reported[key]
+    value = Decimal(text) if node.hints.as_printed else settle(finding.results[key])
+    return _offer(finding, value, text)
+
+
+def _offer(finding: Finding, value: Decimal, text: str) -> Offer:
+    return {"value": f"{value:f}", "text": text, "test": finding.id, "title": finding.title}
+
+
+def _passing(size: str | None, findings: Sequence[Finding]) -> Offer | None:
+    sieve = first_giving(findings, SIEVED)
+    if not size or sieve is None:
+        return None
+    with suppress(ValueError):
+        size_mm = parse_size_mm(size)
+        passing_pct = Curve.of(sieve.results["points"]).passing_pct(size_mm) if size_mm > 0 else None
+        if passing_pct:
+            return _offer(sieve, settle(passing_pct), f"{passing_pct:.1f}")
     return None
