@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from uuid import UUID
 
 from django.db import models, transaction
+from django.dispatch import Signal
 from django.utils import timezone
 
 from accounts.models import AuditEntry, AuditHead, User
@@ -13,6 +14,8 @@ from accounts.models import AuditEntry, AuditHead, User
 COMMAND_LINE = "Command line"
 Change = tuple[str, object, object]  # name, old, new
 _pending: ContextVar[list[AuditEntry] | None] = ContextVar("audit_rows", default=None)
+# Sent with a transaction's `rows` as it ends, under the chain's lock, so that receivers see all earlier work.
+finishing = Signal()
 
 
 @contextmanager
@@ -22,17 +25,21 @@ def audited() -> Iterator[None]:
     Taking the chain's lock last keeps it short, so a long import does not hold up other writers or deadlock with them.
     """
     outer = _pending.get()
-    rows: list[AuditEntry] = []
+    rows = [] if outer is None else outer
+    count_before = len(rows)
     token = _pending.set(rows)
     try:
         with transaction.atomic():
             yield
             if outer is None and rows:
-                _chain(rows)
+                head = lock_chain()
+                finishing.send(AuditEntry, rows=list(rows), last_number=head.number)
+                _chain(rows, head)
+    except BaseException:
+        del rows[count_before:]  # what they record has been undone
+        raise
     finally:
         _pending.reset(token)
-    if outer is not None:
-        outer += rows
 
 
 def record(
@@ -47,19 +54,30 @@ def record(
     rows = _pending.get()
     if rows is None:
         raise RuntimeError("An audit row needs an audited() transaction.")
-    rows.append(
-        AuditEntry(
-            user_id=by.pk if by else None,
-            user_name=by.name if by else COMMAND_LINE,
-            action=action,
-            subject_type=str(subject._meta.model_name),
-            subject_id=str(subject.pk),
-            subject_name=str(subject),
-            sample_id=sample_id or getattr(subject, "history_sample_id", None),
-            changes=[[name, as_text(old), as_text(new)] for name, old, new in changes],
-            reason=reason,
-        )
+    row = AuditEntry(
+        user_id=by.pk if by else None,
+        user_name=by.name if by else COMMAND_LINE,
+        action=action,
+        subject_type=str(subject._meta.model_name),
+        subject_id=str(subject.pk),
+        subject_name=str(subject),
+        sample_id=sample_id or getattr(subject, "history_sample_id", None),
+        changes=[[name, as_text(old), as_text(new)] for name, old, new in changes],
+        reason=reason,
     )
+    row.subject = subject
+    row.by = by
+    rows.append(row)
+
+
+def rows_pending() -> list[AuditEntry]:
+    """What this transaction has recorded, and has yet to chain."""
+    return list(_pending.get() or ())
+
+
+def lock_chain() -> AuditHead:
+    """Held until the transaction ends. Take no other lock after it, or writers may deadlock."""
+    return AuditHead.objects.select_for_update().get_or_create(pk=1)[0]
 
 
 def as_text(value: object) -> str:
@@ -72,8 +90,7 @@ def as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _chain(rows: Sequence[AuditEntry]) -> None:
-    head, _ = AuditHead.objects.select_for_update().get_or_create(pk=1)
+def _chain(rows: Sequence[AuditEntry], head: AuditHead) -> None:
     now = timezone.now()
     for row in rows:
         row.number, row.at = head.number + 1, now

@@ -14,6 +14,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 
 from accounts.access import Request
+from accounts.certified import ReasonNeeded, asking_why
 from accounts.records import Stale
 
 F = TypeVar("F", bound=forms.BaseForm)
@@ -49,13 +50,20 @@ def form_page(
     template: str = "form.html",
     **context: Any,
 ) -> HttpResponse:
-    """Call `save(**values)`, then go to `then`, or else to what it returned."""
+    """Call `save(**values)`, then go to `then`, or else to what it returned.
+
+    If that would alter a certified fact, the form comes back first, showing what would differ and asking why.
+    """
     if form.is_bound and form.is_valid():
         values = dict(form.cleaned_data)
         if "version" in values:
             values["seen_version"] = values.pop("version")
+        reason = request.POST.get("certified_reason") or values.get("reason") or ""
         try:
-            saved = save(**values)
+            with asking_why(reason[:1000].replace("\x00", "")):
+                saved = save(**values)
+        except ReasonNeeded as question:
+            context["certified_change"] = question
         except ValidationError as refusal:
             show_refusal(form, refusal)
         else:

@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import models
 
 from accounts.models.base import Kept, KeptQuerySet
+from accounts.models.people import User
 
 
 class AppendOnly(KeptQuerySet["AuditEntry"]):
@@ -32,11 +33,21 @@ class AuditEntry(Kept):
 
     objects = AppendOnly.as_manager()
 
+    # Known only until the row is written.
+    subject: models.Model
+    by: User | None
+
     def __str__(self) -> str:
         return f"row {self.number} ({self.subject_name}: {self.action})"
 
     def save(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise PermissionDenied("Audit rows are written by accounts.audit alone.")
+
+    @property
+    def new_values(self) -> dict[str, str]:
+        """By name. An altered row may hold anything."""
+        changes = self.changes if isinstance(self.changes, list) else ()
+        return {change[0]: change[2] for change in changes if isinstance(change, list) and len(change) == 3}
 
     def digest(self, previous_sha256: str) -> str:
         """Stored rows depend on this very list: a new field needs a new kind of row."""

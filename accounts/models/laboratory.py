@@ -16,6 +16,7 @@ from soilcalc.standards import TEST_STANDARDS
 
 STANDARD_CHOICES = [(standard.value, standard.value) for standard in TEST_STANDARDS]
 THE_LABORATORY = uuid.UUID(int=1)
+DATA_FORMAT = 2  # raise it with each step added to reports/upgrade.py
 
 
 def validate_time_zone(name: str) -> None:
@@ -107,6 +108,7 @@ class Laboratory(Record):
     mail_from = models.EmailField("send from", blank=True)
 
     is_demo = models.BooleanField(default=False, editable=False)
+    data_format = models.PositiveSmallIntegerField(default=DATA_FORMAT, editable=False)
     backed_up_at = models.DateTimeField(null=True, blank=True, editable=False)
     backup_error = models.TextField(blank=True, editable=False)
 
