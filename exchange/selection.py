@@ -8,6 +8,7 @@ from samples.models import Project, Sample
 from soilcalc.errors import Json
 from tests_app.models import Status, TestRecord
 from tests_app.services import derive
+from tests_app.services.sources import unsettled
 
 
 @dataclass
@@ -21,7 +22,11 @@ class Selected:
 def select(project: Project, laboratory: Laboratory, *, everything: bool, progress: Progress) -> list[Selected]:
     """Every sample, with its approved tests or with all its current ones."""
     by_sample: dict[object, list[TestRecord]] = {}
-    for test in TestRecord.objects.filter(sample__project=project).current():
+    all_tests = list(TestRecord.objects.filter(sample__project=project).current())
+    doubtful = unsettled([test for test in all_tests if test.status == Status.APPROVED])
+    for test in all_tests:
+        if test in doubtful and not test.review_flag:
+            test.review_flag = f"It {doubtful[test]}"  # for this export alone
         by_sample.setdefault(test.sample_id, []).append(test)
     samples = project.samples.select_related("borehole").prefetch_related("overrides").order_by("number")
     count, selected = samples.count(), []
@@ -34,7 +39,7 @@ def select(project: Project, laboratory: Laboratory, *, everything: bool, progre
         tests = [test for test in current if everything or (test.status == Status.APPROVED and not test.review_flag)]
         for test in tests:
             test.sample = sample
-        summary = derive.summary_of(sample, tests, laboratory, sample.overrides.all()) if tests else {}
+        summary = dict(derive.summary_of(sample, tests, laboratory, sample.overrides.all())) if tests else {}
         selected.append(Selected(sample, tests, summary, runs))
         progress(0.8 * done / count)
     return selected

@@ -16,7 +16,7 @@ from accounts.models.base import KeptQuerySet, M
 from accounts.models.laboratory import STANDARD_CHOICES
 from accounts.templatetags.pages import metres
 from samples import choices
-from soilcalc.conformity import PASSING, Requirement, specifiable
+from soilcalc.conformity import PASSING, Requirement, condition_choices, conditions_of, specifiable
 
 
 class Scoped(KeptQuerySet[M]):
@@ -33,6 +33,20 @@ class Scoped(KeptQuerySet[M]):
         if connection.vendor == "postgresql":
             return self.filter(**{f"{field}__startswith": text})
         return self.filter(**{f"{field}__gte": text, f"{field}__lt": text + "\U0010ffff"})
+
+
+class _Unmerged(models.Manager["Borehole"]):
+    def get_queryset(self) -> models.QuerySet["Borehole"]:
+        return super().get_queryset().filter(merged_into=None)
+
+
+class _Uncancelled(models.Manager["Sample"]):
+    def get_queryset(self) -> models.QuerySet["Sample"]:
+        return super().get_queryset().filter(is_cancelled=False)
+
+
+_Boreholes = _Unmerged.from_queryset(Scoped)
+_Samples = _Uncancelled.from_queryset(Scoped)
 
 
 def _metres(label: str, *, signed: bool = False, help_text: str = "") -> "models.DecimalField[Any, Decimal | None]":
@@ -82,16 +96,25 @@ class Project(Record):
         return [("Projects", reverse("projects")), (self.code, self.get_absolute_url())]
 
     def requirements(self) -> list[Requirement]:
-        return [limit.requirement for limit in self.limits.filter(is_active=True).order_by("quantity", "-size_mm")]
+        return [limit.requirement for limit in self.limits.filter(is_active=True).order_by(*Limit.ORDER)]
 
 
 class Limit(Record):
     """One line of a project's specification."""
 
+    ORDER = ("quantity", "-size_mm", "condition")
+
     project = models.ForeignKey(Project, models.PROTECT, related_name="limits")
     quantity = models.CharField("result", max_length=40, choices=specifiable)
     size_mm = models.DecimalField(
         "sieve (mm)", max_digits=8, decimal_places=4, null=True, blank=True, help_text="For a percentage passing only."
+    )
+    condition = models.CharField(
+        "only for runs that are",
+        max_length=30,
+        blank=True,
+        choices=condition_choices,
+        help_text="Blank: for every run.",
     )
     least = models.DecimalField("at least", max_digits=12, decimal_places=4, null=True, blank=True)
     most = models.DecimalField("at most", max_digits=12, decimal_places=4, null=True, blank=True)
@@ -107,10 +130,14 @@ class Limit(Record):
             raise ValidationError({"most": "This is less than the lower limit."})
         if (self.quantity == PASSING) != (self.size_mm is not None) or (self.size_mm is not None and self.size_mm <= 0):
             raise ValidationError({"size_mm": "A percentage passing needs its sieve, and other results need none."})
+        words = conditions_of(self.quantity)
+        if self.condition and self.condition not in words:
+            allowed = f"Choose {' or '.join(words)}, or leave this blank." if words else "Leave this blank."
+            raise ValidationError({"condition": f"No run of this result is {self.condition}. {allowed}"})
 
     @property
     def requirement(self) -> Requirement:
-        return Requirement(self.quantity, self.least, self.most, self.size_mm)
+        return Requirement(self.quantity, self.least, self.most, self.size_mm, self.condition)
 
 
 class Borehole(Record):
@@ -127,13 +154,16 @@ class Borehole(Record):
     ground_level_m = _metres("ground level", signed=True)
     water_table_m = _metres("depth to water table")
     search_name = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, editable=False, related_name="+")
 
-    objects = Scoped["Borehole"].as_manager()
+    objects = _Boreholes()
+    with_merged = Scoped["Borehole"].as_manager()
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
                 fields=["project", "name"],
+                condition=models.Q(merged_into=None),
                 name="borehole_name",
                 violation_error_message="This project already has a borehole of this name.",
             )
@@ -147,6 +177,14 @@ class Borehole(Record):
 
     def clean(self) -> None:
         self.search_name = search_key(self.name)
+
+    def current_certificates(self) -> models.QuerySet[Any]:
+        return _current(self.project).filter(samples__borehole=self).distinct()
+
+    @property
+    def is_logged(self) -> bool:
+        """True where samples lie one above another."""
+        return self.kind in ("borehole", "trial_pit")
 
 
 class Sample(Record):
@@ -174,8 +212,11 @@ class Sample(Record):
     ags_id = models.CharField("AGS sample ID", max_length=200, blank=True, editable=False)
     ags_top = models.CharField("AGS top depth", max_length=30, blank=True, editable=False)  # as the client wrote it
     search_reference = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
+    is_cancelled = models.BooleanField("cancelled", default=False, editable=False)
+    cancellation_reason = models.TextField(blank=True, editable=False)
 
-    objects = Scoped["Sample"].as_manager()
+    objects = _Samples()
+    with_cancelled = Scoped["Sample"].as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["project", "number"], name="sample_by_project")]
@@ -201,6 +242,9 @@ class Sample(Record):
     @property
     def crumbs(self) -> list[tuple[object, str]]:
         return [*self.project.crumbs, (self.number, self.get_absolute_url())]
+
+    def current_certificates(self) -> models.QuerySet[Any]:
+        return _current(self.project).filter(samples=self)
 
     @property
     def depth(self) -> str:
@@ -238,6 +282,10 @@ class Photograph(Record):
     @property
     def history_sample_id(self) -> UUID:
         return self.sample_id
+
+
+def _current(project: Project) -> models.QuerySet[Any]:
+    return project.certificates.filter(status="current").order_by("issued_at")
 
 
 def search_key(text: str) -> str:

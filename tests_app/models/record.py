@@ -2,23 +2,27 @@
 
 import hashlib
 import json
-from typing import Any, Self
+from datetime import datetime
+from typing import Any, NotRequired, Self, TypedDict
 from uuid import UUID
 
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import Record, User
 from accounts.models.laboratory import STANDARD_CHOICES
 from samples.models import Sample, Scoped
+from soilcalc.choices import with_choices
 from soilcalc.display import headline
 from soilcalc.errors import Json
+from soilcalc.layout import flatten, layout, path_label, walk
 from soilcalc.method import Method
 from soilcalc.registry import all_methods
-from soilcalc.sample import Finding
+from soilcalc.runs import Finding
 from soilcalc.standards import Standard
-from soilcalc.supply import sourced_cells
+from soilcalc.supply import Offer, sourced_cells
 from tests_app.models.equipment import Equipment
 
 
@@ -50,14 +54,34 @@ STAGES = {
 }
 
 
+REFERENCE_DENSITY = "max_dry_density_g_cm3"
+
+
+class Choice(TypedDict):
+    value: str | bool
+    reason: str
+    by: str
+
+
+class BorrowedValue(TypedDict):
+    label: str
+    text: str
+    unit: str
+    source: NotRequired[str]  # absent for a value that was typed
+
+
 class Tests(Scoped["TestRecord"]):
     def visible_to(self, user: User) -> Self:
-        """A client sees only what a certificate has already told them."""
+        """A client sees only what a current certificate has told their own company."""
         visible = super().visible_to(user)
-        return visible if user.is_lab_staff else visible.filter(status=Status.APPROVED, is_certified=True)
+        if user.is_lab_staff:
+            return visible
+        told = self.model.objects.filter(certificates__client=user.client_id, certificates__status="current")
+        return visible.filter(status=Status.APPROVED, is_certified=True, pk__in=told.values("pk"))
 
     def current(self) -> Self:
-        return self.exclude(stage=Stage.GONE).order_by("created_at", "pk")
+        """In the order of their runs, where a retest has its predecessor's place."""
+        return self.exclude(stage=Stage.GONE).order_by(Coalesce("first_run_at", "created_at"), "pk")
 
     def at_bench(self) -> Self:
         return self.filter(stage=Stage.BENCH).order_by("due_on", "created_at")
@@ -75,6 +99,8 @@ class TestRecord(Record):
     due_on = models.DateField()
 
     readings = models.JSONField(default=dict, blank=True)  # as typed
+    choices = models.JSONField(default=dict, blank=True)  # the reviewer's: a Choice, by the path of its reading
+    specimen = models.CharField(max_length=60, blank=True)
     tested_on = models.DateField("date of test", null=True, blank=True)
     deviations = models.TextField("deviations from the method", max_length=1000, blank=True)
     compaction_test = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="field_tests")
@@ -100,11 +126,17 @@ class TestRecord(Record):
     review_flag = models.TextField(blank=True)  # an approved test whose source has changed since
     is_certified = models.BooleanField(default=False)
     replaces = models.OneToOneField("self", models.PROTECT, null=True, blank=True, related_name="retest")
+    # Of the run that began this line of retests; null for that run itself.
+    first_run_id = models.UUIDField(null=True, blank=True)
+    first_run_at = models.DateTimeField(null=True, blank=True)
+    is_chosen = models.BooleanField(default=False)  # by an engineer, to stand for the sample among several runs
 
     other_laboratory = models.CharField(max_length=200, blank=True)
     imported = models.JSONField(default=dict, blank=True)  # what its file said, to be sent back unchanged
 
     objects = Tests.as_manager()
+
+    among_runs = ""  # what more it takes to tell it from the sample's other runs; see services.runs.name_runs
 
     class Meta:
         indexes = [
@@ -132,6 +164,68 @@ class TestRecord(Record):
     @property
     def title(self) -> str:
         return self.definition.title
+
+    @property
+    def run_name(self) -> str:
+        """What tells this run apart, such as “soaked, specimen 2”."""
+        specimen = f"specimen {self.specimen}" if self.specimen else ""
+        return ", ".join(filter(None, [self.definition.condition(self.results), specimen, self.among_runs]))
+
+    @property
+    def run_title(self) -> str:
+        return f"{self.title}, {self.run_name}" if self.run_name else self.title
+
+    @property
+    def place(self) -> tuple[datetime, UUID]:
+        """Among the sample's runs. A retest has that of the run that it replaces."""
+        return self.first_run_at or self.created_at, self.first_run_id or self.pk
+
+    def place_for_successor(self) -> Json:
+        first_run_at, first_run_id = self.place
+        return {"first_run_at": first_run_at, "first_run_id": first_run_id, "is_chosen": self.is_chosen}
+
+    @property
+    def imported_specimen(self) -> str:
+        """As its file named it."""
+        fields = self.imported.get("fields", {})
+        reference = self.imported.get("specimen") or fields.get("SPEC_REF", "")
+        depth = f"at {fields['SPEC_DPTH']} m" if fields.get("SPEC_DPTH") else ""
+        return f"{reference} {depth}".strip()
+
+    @property
+    def is_earlier_result(self) -> bool:
+        """This laboratory's own, imported without readings."""
+        return bool(self.imported.get("earlier"))
+
+    @property
+    def origin(self) -> str:
+        """Whose result it is, where it came without readings."""
+        if self.is_earlier_result:
+            return "An earlier result of this laboratory, entered without readings"
+        return f"Tested by another laboratory ({self.other_laboratory})" if self.other_laboratory else ""
+
+    @property
+    def is_reference(self) -> bool:
+        """True for a test that field tests can be compared with."""
+        return REFERENCE_DENSITY in self.definition.gives
+
+    @property
+    def reference_density(self) -> Offer | None:
+        """The maximum that its degree of compaction is of, where a compaction test gave that."""
+        offer: Offer | None = self.supplied.get(REFERENCE_DENSITY)
+        return offer
+
+    @property
+    def variants(self) -> list[str]:
+        """The ways within a method that a reader of its results should know of."""
+        technique = [self.readings["technique"].replace("_", " ")] if "technique" in self.readings else []
+        ticked = [name for name in ("washed", "split", "one_point") if self.readings.get(name)]
+        return technique + [name.replace("_", "-") for name in ticked]
+
+    @property
+    def needs_engineer_to_cancel(self) -> bool:
+        """Once an engineer has had it before them, or has asked for it."""
+        return bool(self.submitted_at or self.other_laboratory or self.first_run_id)
 
     @property
     def rules(self) -> Standard:
@@ -168,15 +262,56 @@ class TestRecord(Record):
         self.in_oven = self.in_oven and self.stage == Stage.BENCH
 
     def finding(self) -> Finding:
-        return Finding(str(self.pk), self.definition, self.results, self.reported)
+        rank = 2 * (self.status != Status.APPROVED) + bool(self.other_laboratory and not self.is_chosen)
+        return Finding(
+            str(self.pk),
+            self.definition,
+            self.results,
+            self.reported,
+            specimen=self._specimen_key(),
+            run_name=self.run_name,
+            is_chosen=self.is_chosen,
+            rank=rank,
+        )
+
+    def _specimen_key(self) -> str:
+        if not self.other_laboratory:
+            return self.specimen.casefold()
+        # A key ends in its method, and an AGS key counts the rows that share a specimen's name.
+        row = self.imported.get("key", "").rpartition("|")[0] if "group" in self.imported else ""
+        return f"{self.other_laboratory}|{row or self.imported.get('specimen', '')}"
+
+    def with_choices(self, typed: Json) -> Json:
+        """Choices hold only for the readings that they were made on."""
+        if typed != self.readings:
+            return typed
+        return with_choices(self.definition, typed, {path: one["value"] for path, one in self.choices.items()})
+
+    def choice_notes(self) -> list[str]:
+        """Each choice in a sentence, for the reviewer and the certificate."""
+        nodes = layout(self.definition.readings)
+        readings = self.with_choices(self.readings)
+        filled = flatten(nodes, readings)
+        notes = []
+        for path, node, value in walk(nodes, readings):
+            if not node.hints.choice or path not in filled:
+                continue
+            what = path_label(nodes, path)
+            if node.kind != "tick":
+                what += f" set at {node.show(value)} {node.unit}".rstrip()
+            if choice := self.choices.get(path):
+                notes.append(f"{what}, by {choice['by']}: {choice['reason']}")
+            else:
+                notes.append(f"{what}, as entered with the readings.")
+        return notes
 
     def chart(self) -> str | None:
         draw = self.definition.chart
         return draw(self.results, self.rules) if draw and self.results else None
 
-    def borrowed_values(self) -> list[Json]:
+    def borrowed_values(self) -> list[BorrowedValue]:
         """Each value that could have come from another test, and where it did come from."""
-        values = []
+        values: list[BorrowedValue] = []
         for node in sourced_cells(self.definition):
             if node.name in self.readings:
                 values.append({"label": node.label, "text": node.show(self.readings[node.name]), "unit": node.unit})
@@ -185,5 +320,40 @@ class TestRecord(Record):
         return values
 
     def fingerprint(self) -> str:
-        """Kept in the audit trail on approval, so that a later edit of the database shows."""
-        return hashlib.sha256(json.dumps([self.readings, self.reported], sort_keys=True).encode()).hexdigest()
+        """Of the readings and reported results alone, as audit rows of data format 1 hold it."""
+        return _digest([self.readings, self.reported])
+
+    def results_digest(self) -> str:
+        """Of all that a client is told of this run."""
+        content = [str(self.pk), self.results, self.reported, str(self.tested_on), self.other_laboratory]
+        return _digest(_alike_in_either_database(content))
+
+    def full_fingerprint(self) -> str:
+        """Kept in the audit trail on approval, so that a later edit of the database shows.
+
+        Stored rows depend on this very list: another field needs a new kind of fingerprint.
+        """
+        content = {
+            "identity": [str(self.pk), str(self.sample_id), self.method, self.standard, self.specimen],
+            "readings": [self.readings, self.choices, self.supplied, self.deviations, str(self.tested_on)],
+            "results": [self.results, self.reported, self.warnings, self.calculation_version],
+            "origin": [self.entered_by, self.equipment_used, self.other_laboratory, self.imported],
+            "approval": [str(self.approved_by_id), self.approved_at and self.approved_at.timestamp()],
+            "self_approved": self.self_approved,
+        }
+        return _digest(_alike_in_either_database(content))
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _alike_in_either_database(value: Any) -> Any:
+    """PostgreSQL gives 1e16 back as a whole number, and −0.0 as 0.0."""
+    if isinstance(value, dict):
+        return {key: _alike_in_either_database(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_alike_in_either_database(item) for item in value]
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value) + 0.0
+    return value

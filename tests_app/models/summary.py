@@ -8,6 +8,7 @@ from accounts.models import Record
 from accounts.models.base import KeptQuerySet
 from samples.models import Sample
 from soilcalc.classification.systems import SYSTEMS
+from soilcalc.sample import Summary, empty_summary
 
 
 class Progress(models.TextChoices):
@@ -33,7 +34,7 @@ class SampleSummary(models.Model):
     is_provisional = models.BooleanField(default=False)  # some value is not yet approved
     has_imported = models.BooleanField(default=False)
     symbol = models.CharField(max_length=20, blank=True, db_index=True)
-    data = models.JSONField(default=dict)  # as soilcalc.sample.summarise gives it
+    data = models.JSONField(default=dict)  # a soilcalc.sample.Summary
 
     gravel_pct = models.FloatField(null=True)
     sand_pct = models.FloatField(null=True)
@@ -60,6 +61,11 @@ class SampleSummary(models.Model):
     def __str__(self) -> str:
         return f"Summary of {self.sample}"
 
+    @property
+    def values(self) -> Summary:
+        summary: Summary = self.data or empty_summary()
+        return summary
+
     @classmethod
     def of(cls, sample: Sample) -> "SampleSummary":
         """A sample with no test ordered has an empty one."""
@@ -78,6 +84,8 @@ class ClassOverride(Record):
     name = models.CharField("name of the soil", max_length=150, blank=True)
     reason = models.TextField(max_length=500, help_text="The certificate shows it.")
     engineer = models.CharField(max_length=150)
+    # The overrule holds only while the results are still these.
+    basis = models.JSONField("results judged", default=dict, blank=True)
 
     objects = KeptQuerySet.as_manager()
 

@@ -43,7 +43,8 @@ def order_tests(
         raise ValidationError({"methods": f"No such test can be ordered: {', '.join(sorted(unknown))}."})
     laboratory, ordered = Laboratory.current(), []
     for sample in sorted(samples, key=lambda sample: sample.number):
-        records.lock(sample)
+        if records.lock(sample).is_cancelled:
+            raise ValidationError(f"{sample} is cancelled, so no test can be ordered for it.")
         had = (
             set() if again else set(sample.tests.current().filter(other_laboratory="").values_list("method", flat=True))
         )
@@ -61,6 +62,26 @@ def add_test(sample: Sample, method: str, *, by: User | None, reason: str = "", 
     changes = [("Assigned to", None, test.assignee)] if test.assignee else []
     audit.record("ordered", test, by=by, changes=[*changes, ("Due", None, test.due_on)], reason=reason)
     return test
+
+
+def still_at_bench(assignee: User | None) -> User | None:
+    """Work for someone who has left would be in nobody's queue."""
+    return assignee if assignee and assignee.has_role(Role.TECHNICIAN, Role.ENGINEER) else None
+
+
+def order_again(test: TestRecord, sample: Sample, *, by: User, reason: str, **details: Any) -> TestRecord:
+    """A clean sheet of the same kind."""
+    return add_test(
+        sample,
+        test.method,
+        by=by,
+        reason=reason,
+        assignee=still_at_bench(test.assignee),
+        due_on=usual_due_date(Laboratory.current()),
+        specimen=test.specimen,
+        compaction_test=test.compaction_test,
+        **details,
+    )
 
 
 @audited()
@@ -92,6 +113,9 @@ def add_imported(
 ) -> TestRecord:
     """Results without readings. The caller holds the sample's lock, and refreshes it after its last result."""
     records.require_role(by, *STAFF)
+    old = details.get("replaces")
+    if old:
+        details |= old.place_for_successor()
     test = TestRecord(
         sample=sample,
         method=method,
@@ -102,11 +126,12 @@ def add_imported(
     )
     test.move_to(Status.IMPORTED)
     test.save(force_insert=True)
-    if old := test.replaces:
+    if old:
         old.move_to(Status.REPLACED)
         old.comment = f"A later file, {source}, gives another result."
         old.save()
         audit.record("replaced by a later import", old, by=by, changes=[("Status", Status.IMPORTED, old.status)])
+        derive.relink_field_tests(old, test, by=by)
     changes = [("Tested by", None, test.other_laboratory), *derive.result_changes(test, {})]
     audit.record("imported", test, by=by, changes=changes, reason=f"From {source}")
     return test

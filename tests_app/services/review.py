@@ -9,17 +9,20 @@ from django.utils import timezone
 from accounts import audit, records
 from accounts.audit import audited
 from accounts.models import STAFF, Laboratory, Role, User
-from samples.models import Sample
 from soilcalc.layout import layout, path_label
-from tests_app.models import ClassOverride, Status, TestRecord
+from tests_app.models import Status, TestRecord
 from tests_app.services import derive, orders
+from tests_app.services.judgements import overrule_class as overrule_class
 from tests_app.services.locks import lock, require_status
+from tests_app.services.sources import require_approved_sources as require_approved_sources
 
-approval_withdrawn = Signal()  # certificates that report the test are then out of date
+approval_given = Signal()
+approval_withdrawn = Signal()
 FINGERPRINT = "Fingerprint"
+FULL_FINGERPRINT = "Fingerprint of the whole record"
 
 
-def _move(
+def change_status(
     test: TestRecord,
     status: Status,
     action: str,
@@ -27,16 +30,23 @@ def _move(
     reason: str = "",
     changes: Iterable[audit.Change] = (),
 ) -> None:
+    """For a locked test whose step has been checked."""
     was = test.status
     test.move_to(status)
+    test.review_flag = ""
     if was == Status.APPROVED:
-        test.approved_at, test.approved_by = None, None
-        test.self_approved, test.is_certified, test.review_flag = False, False, ""
-    test.version, test.saved_from = test.version + 1, ""
+        test.approved_at = None
+        test.approved_by = None
+        test.self_approved = False
+        test.is_certified = False
+    test.version += 1
+    test.saved_from = ""
     test.save()
     audit.record(action, test, by=by, changes=[("Status", was, status), *changes], reason=reason)
+    if status == Status.APPROVED:
+        approval_given.send(TestRecord, test=test)
     derive.refresh_sample(test.sample, by=by)
-    if test.method == "compaction":  # even one that has just left its sample's current tests
+    if test.is_reference:  # even one that has just left its sample's current tests
         derive.refresh_field_tests([test.pk], test.sample, by=by, laboratory=Laboratory.current())
     if was == Status.APPROVED:
         approval_withdrawn.send(TestRecord, test=test)
@@ -53,18 +63,12 @@ def submit(test: TestRecord, *, by: User | None, seen_version: int | None) -> No
             f"The sheet is not finished. {path_label(layout(test.definition.readings), path)}: {message}"
         )
     test.submitted_at = timezone.now()
-    _move(test, Status.SUBMITTED, "submitted", by)
+    change_status(test, Status.SUBMITTED, "submitted", by)
 
 
 def require_other_hands(test: TestRecord, by: User, laboratory: Laboratory) -> None:
     if test.was_entered_by(by) and not laboratory.allow_self_approval:
         raise ValidationError(f"You entered readings of {test}, so another engineer must approve it.")
-
-
-def require_approved_sources(tests: Sequence[TestRecord]) -> None:
-    users = {offer["test"]: test for test in tests for offer in test.supplied.values()}
-    if users and (source := TestRecord.objects.filter(pk__in=users).exclude(status=Status.APPROVED).first()):
-        raise ValidationError(f"{users[str(source.pk)]} uses a value from {source}, which is not approved.")
 
 
 @audited()
@@ -75,9 +79,12 @@ def approve(test: TestRecord, *, by: User, seen_version: int | None) -> None:
     if not test.results:
         raise ValidationError(f"{test} has lost a value that it needs. Return it to the bench.")
     require_approved_sources([test])
-    test.approved_at, test.approved_by, test.self_approved = timezone.now(), by, test.was_entered_by(by)
+    test.approved_at = timezone.now()
+    test.approved_by = by
+    test.self_approved = test.was_entered_by(by)
     reason = "Approved by a person who entered its readings, as the laboratory allows." if test.self_approved else ""
-    _move(test, Status.APPROVED, "approved", by, reason, [(FINGERPRINT, None, test.fingerprint())])
+    fingerprints = [(FINGERPRINT, None, test.fingerprint()), (FULL_FINGERPRINT, None, test.full_fingerprint())]
+    change_status(test, Status.APPROVED, "approved", by, reason, fingerprints)
 
 
 @audited()
@@ -85,16 +92,36 @@ def approve_together(seen: Sequence[tuple[TestRecord, int]], *, by: User) -> Non
     """All or none, each source before the tests that use it."""
     waiting = {str(test.pk): (test, version) for test, version in seen}
     while waiting:
-        ready = next(
-            pk for pk, (test, _) in waiting.items() if not any(o["test"] in waiting for o in test.supplied.values())
-        )
-        test, version = waiting.pop(ready)
+        ready = [pk for pk, (test, _) in waiting.items() if not _sources(test) & waiting.keys()]
+        test, version = waiting.pop(ready[0] if ready else next(iter(waiting)))
         approve(test, by=by, seen_version=version)
+
+
+def passed_over(tests: Sequence[TestRecord]) -> dict[TestRecord, str]:
+    """Those that an approval of many at once must leave for a look of their own, each with the reason."""
+    left = {}
+    for test in tests:
+        unusual = [warning["message"] for warning in test.warnings if warning["code"] == "unusual_value"]
+        if unusual or test.review_flag:
+            left[test] = " ".join(unusual) or test.review_flag
+    for _ in range(derive.LONGEST_CHAIN):
+        left_ids = {str(test.pk) for test in left}
+        for test in tests:
+            if _sources(test) & left_ids:
+                left.setdefault(test, "It uses a value from a test that was passed over.")
+    return left
+
+
+def _sources(test: TestRecord) -> set[str]:
+    return {offer["test"] for offer in test.supplied.values()}
 
 
 def _back_to_bench(test: TestRecord, action: str, by: User, reason: str) -> None:
     test.comment = records.require_reason(reason)
-    _move(test, Status.RETURNED, action, by, test.comment)
+    test.assignee = orders.still_at_bench(test.assignee)
+    if test.calculation_version < test.definition.version:
+        derive.recalculate(test, Laboratory.current())
+    change_status(test, Status.RETURNED, action, by, test.comment)
 
 
 @audited()
@@ -128,9 +155,11 @@ def recalculate_flagged(test: TestRecord, *, by: User, seen_version: int | None)
     records.require_role(by, Role.ENGINEER)
     if not lock(test, seen_version).review_flag:
         raise ValidationError(f"{test} is not flagged for review.")
-    before, test.comment = test.reported, test.review_flag
-    status = Status.SUBMITTED if derive.recalculate(test, Laboratory.current()).complete else Status.RETURNED
-    _move(test, status, "recalculated", by, test.comment, derive.result_changes(test, before))
+    before = test.reported
+    test.comment = test.review_flag
+    sheet = derive.recalculate(test, Laboratory.current())
+    status = Status.SUBMITTED if sheet.complete else Status.RETURNED
+    change_status(test, status, "recalculated", by, test.comment, derive.result_changes(test, before))
 
 
 @audited()
@@ -141,38 +170,17 @@ def retest(test: TestRecord, *, by: User, seen_version: int | None, reason: str)
     if test.other_laboratory:
         raise ValidationError("Cancel another laboratory's result, and order the test afresh.")
     test.comment = records.require_reason(reason)
-    details = {"assignee": test.assignee, "due_on": orders.usual_due_date(Laboratory.current())}
-    new = orders.add_test(
-        test.sample,
-        test.method,
-        by=by,
-        reason=test.comment,
-        replaces=test,
-        compaction_test=test.compaction_test,
-        **details,
-    )
-    test.field_tests.current().update(compaction_test=new)
-    _move(test, Status.REPLACED, "replaced by a retest", by, test.comment)
+    new = orders.order_again(test, test.sample, by=by, reason=test.comment, replaces=test, **test.place_for_successor())
+    derive.relink_field_tests(test, new, by=by)
+    change_status(test, Status.REPLACED, "replaced by a retest", by, test.comment)
     return new
 
 
 @audited()
 def cancel(test: TestRecord, *, by: User, seen_version: int | None, reason: str) -> None:
     lock(test, seen_version)
-    records.require_role(by, *([Role.ENGINEER] if test.submitted_at or test.other_laboratory else STAFF))
+    records.require_role(by, *([Role.ENGINEER] if test.needs_engineer_to_cancel else STAFF))
     theirs = [Status.IMPORTED, Status.APPROVED] if test.other_laboratory else []
     require_status(test, "cancelled", Status.ORDERED, Status.DRAFT, Status.RETURNED, *theirs)
     test.comment = records.require_reason(reason)
-    _move(test, Status.CANCELLED, "cancelled", by, test.comment)
-
-
-@audited()
-def overrule_class(sample: Sample, *, by: User, system: str, reason: str, symbol: str = "", name: str = "") -> None:
-    """A blank symbol restores the calculated class."""
-    records.require_role(by, Role.ENGINEER)
-    existing = records.lock(sample).overrides.filter(system=system).first()
-    values = {"symbol": symbol, "name": name, "reason": records.require_reason(reason), "engineer": by.name}
-    records.create_or_change(
-        ClassOverride, existing, values | {"sample": sample, "system": system}, by=by, seen_version=None
-    )
-    derive.refresh_sample(sample, by=by)
+    change_status(test, Status.CANCELLED, "cancelled", by, test.comment)

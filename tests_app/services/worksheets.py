@@ -14,13 +14,20 @@ from accounts.models import Laboratory, Role, User
 from accounts.records import Stale
 from soilcalc.errors import Json
 from soilcalc.layout import find, flatten, layout, path_label, rows_of
+from soilcalc.registry import all_methods
 from soilcalc.sheet import Sheet
 from soilcalc.typed import nest, tidy
 from tests_app.models import Equipment, Status, TestRecord
+from tests_app.models.record import REFERENCE_DENSITY
 from tests_app.services import derive
 from tests_app.services.locks import lock, lock_with_siblings, require_status
 
-DETAILS = {"tested_on": "Date of test", "deviations": "Deviations", "compaction_test": "Compaction test"}
+DETAILS = {
+    "tested_on": "Date of test",
+    "deviations": "Deviations",
+    "compaction_test": "Compaction test",
+    "specimen": "Specimen",
+}
 COLUMNS = [field.attname for field in TestRecord._meta.concrete_fields]
 
 
@@ -29,9 +36,10 @@ def cells_of(test: TestRecord) -> Json:
 
 
 def compaction_choices(test: TestRecord) -> QuerySet[TestRecord]:
-    if "max_dry_density_g_cm3" not in {node.hints.source for node in layout(test.definition.readings)}:
+    if REFERENCE_DENSITY not in {node.hints.source for node in layout(test.definition.readings)}:
         return TestRecord.objects.none()
-    in_project = TestRecord.objects.filter(sample__project=test.sample.project_id, method="compaction")
+    methods = [key for key, method in all_methods().items() if REFERENCE_DENSITY in method.gives]
+    in_project = TestRecord.objects.filter(sample__project=test.sample.project_id, method__in=methods)
     return in_project.current().select_related("sample__borehole")
 
 
@@ -48,43 +56,70 @@ def save_readings(
     laboratory: Laboratory | None = None,
     **details: Any,
 ) -> Sheet:
-    """Store a worksheet as typed, finished or not, slips and all. `details` are any of DETAILS."""
+    """Store a worksheet as typed, finished or not, slips and all. `details` are any of DETAILS.
+
+    The first readings date a test today, unless `tested_on` is given; None says that the date is not known.
+    """
     records.require_role(by, Role.TECHNICIAN, Role.ENGINEER)
     laboratory = laboratory or Laboratory.current()
     typed = tidy(layout(test.definition.readings), readings)
-    siblings, stored = lock_with_siblings(test), dict(vars(test))
+    siblings = lock_with_siblings(test)
+    stored = dict(vars(test))
     if seen_version not in (None, test.version) and not _follows(saved_from, test.saved_from):
         raise Stale(test)
     require_status(test, "changed", Status.ORDERED, Status.DRAFT, Status.RETURNED)
     _check_details(test, details, laboratory)
-    if changes := list(_reading_changes(test, typed)):
-        details["tested_on"] = details.get("tested_on") or test.tested_on or laboratory.today()
-        _note_tester(test, by)
-    changes += [
-        (DETAILS[name], getattr(test, name), new) for name, new in details.items() if getattr(test, name) != new
-    ]
-    test.readings, before, used_before = typed, test.reported, test.equipment_used
-    for name, new in details.items():
-        setattr(test, name, new)
-    test.equipment_used = equipment_used(test, typed, equipment)
-    names_before, names = ([item["name"] for item in used] for used in (used_before, test.equipment_used))
-    if names != names_before:
-        changes.append(("Equipment", names_before, names))
-        test.equipment.set([item["id"] for item in test.equipment_used])
+    changes = _take_readings(test, typed)
+    if changes and not stored["readings"]:
+        details.setdefault("tested_on", test.tested_on or laboratory.today())
+    changes += _take_details(test, details)
+    changes += _take_equipment(test, equipment)
+    if changes and (typed or stored["readings"]):
+        note_tester(test, by)  # a link or a deviation bears on the result as much as a mass does
     if changes and test.status == Status.ORDERED:
         test.move_to(Status.DRAFT)
         test.assignee_id = test.assignee_id or (by.pk if by else None)
     sheet = derive.recalculate(test, laboratory, siblings)
-    if changes:
-        reason = records.require_reason(reason) if test.submitted_at or reason else ""
-        test.version, test.saved_from = test.version + 1, saved_from
-        test.save(update_fields=[name for name in COLUMNS if getattr(test, name) != stored[name]])
-        audit.record(
-            "readings saved", test, by=by, changes=changes + derive.result_changes(test, before), reason=reason
-        )
-        if before or test.reported:
-            derive.refresh_sample(test.sample, by=by, laboratory=laboratory, tests=siblings)
+    if not changes:
+        return sheet
+    reason = records.require_reason(reason) if test.submitted_at or reason else ""
+    test.version += 1
+    test.saved_from = saved_from
+    test.save(update_fields=[name for name in COLUMNS if getattr(test, name) != stored[name]])
+    changes += derive.result_changes(test, stored["reported"])
+    audit.record("readings saved", test, by=by, changes=changes, reason=reason)
+    if stored["reported"] or test.reported:
+        derive.refresh_sample(test.sample, by=by, laboratory=laboratory, tests=siblings)
     return sheet
+
+
+def _take_readings(test: TestRecord, typed: Json) -> list[audit.Change]:
+    changes = list(_reading_changes(test, typed))
+    if changes:  # the reviewer chose on other readings, and a row's number may now mean another point
+        nodes = layout(test.definition.readings)
+        changes += [(path_label(nodes, path), choice["value"], None) for path, choice in test.choices.items()]
+        test.choices = {}
+    test.readings = typed
+    return changes
+
+
+def _take_details(test: TestRecord, details: Json) -> list[audit.Change]:
+    changes: list[audit.Change] = []
+    for name, new in details.items():
+        if getattr(test, name) != new:
+            changes.append((DETAILS[name], getattr(test, name), new))
+            setattr(test, name, new)
+    return changes
+
+
+def _take_equipment(test: TestRecord, chosen: Sequence[Equipment] | None) -> list[audit.Change]:
+    names_before = [item["name"] for item in test.equipment_used]
+    test.equipment_used = equipment_used(test, test.readings, chosen)
+    names = [item["name"] for item in test.equipment_used]
+    if names == names_before:
+        return []
+    test.equipment.set([item["id"] for item in test.equipment_used])
+    return [("Equipment", names_before, names)]
 
 
 def _follows(saved_from: str, last: str) -> bool:
@@ -110,7 +145,7 @@ def _reading_changes(test: TestRecord, typed: Json) -> Iterator[audit.Change]:
             yield path_label(nodes, path) + (f" ({unit})" if unit else ""), old.get(path), new.get(path)
 
 
-def _note_tester(test: TestRecord, by: User | None) -> None:
+def note_tester(test: TestRecord, by: User | None) -> None:
     person = {"id": str(by.pk), "name": by.name} if by else {"id": "", "name": "Imported readings"}
     if person["id"] not in [known["id"] for known in test.entered_by]:
         test.entered_by = [*test.entered_by, person]
