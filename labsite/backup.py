@@ -25,6 +25,7 @@ from django.utils import timezone
 import soilcalc
 from accounts.snapshot import consistent_read
 from labsite.data_folder import write_private
+from reports import upgrade
 
 FORMAT = 1
 APPS = ("accounts", "samples", "tests_app", "reports", "exchange", "otp_totp")
@@ -143,6 +144,7 @@ def restore(path: Path) -> None:
             write_private(settings.DATA_FOLDER / "secret_key", archive.read("secret_key").decode())
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
+    upgrade.run()
 
 
 def _load(model: Any, lines: Iterator[bytes]) -> None:

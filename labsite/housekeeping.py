@@ -22,6 +22,7 @@ from accounts import jobs, mail
 from accounts.models import Laboratory, User
 from exchange.models import Transfer
 from labsite import backup
+from reports import upgrade
 from soilcalc.errors import Json
 
 log = logging.getLogger(__name__)
@@ -81,6 +82,7 @@ def migrate() -> None:
     """Bring the database up to this release, backing up first what is in it."""
     try:
         if not pending_migrations():
+            upgrade.run()  # in case it was cut off after the last migration
             return
         if backup.has_data():
             back_up("before-upgrade")

@@ -3,25 +3,24 @@
 from collections.abc import Iterable, Sequence
 
 from django.core.exceptions import ValidationError
-from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
 from accounts import audit, records
 from accounts.audit import audited
 from accounts.mail import queue_mail
-from accounts.models import Counter, Laboratory, Role, User
-from reports import seal
-from reports.documents import field_density, paper, project, sample
+from accounts.models import AuditHead, Counter, Laboratory, Role, User
+from reports import integrity, seal
+from reports.documents import facts, field_density, paper, project, sample
 from reports.documents.draft import Draft
-from reports.models import Certificate, CertificateFile, Download, sha256
+from reports.integrity import DATA_HASH, FACTS_HASH, PDF_HASH, RECORD_HASH
+from reports.models import Certificate, CertificateFacts, CertificateFile, Download, sha256
 from samples.models import Project, Sample, search_key
-from tests_app.models import TestRecord
+from tests_app.models import Status, TestRecord
 from tests_app.services import derive
 
 Kind, State = Certificate.Kind, Certificate.State
 COMPOSERS = {Kind.SAMPLE: sample.compose, Kind.FIELD_DENSITY: field_density.compose, Kind.PROJECT: project.compose}
-PDF_HASH, DATA_HASH = "PDF SHA-256", "Data SHA-256"
 
 
 def compose(kind: str, of: Project, samples: Sequence[Sample] = (), laboratory: Laboratory | None = None) -> Draft:
@@ -52,6 +51,7 @@ def _unsaved(draft: Draft, by: User, remarks: str, replaces: Certificate | None,
         replaces=replaces,
         reason=reason,
         issued_by=by,
+        verdict=draft.verdict.value if draft.verdict else None,
         content_sha256=draft.digest,
     )
 
@@ -60,6 +60,8 @@ def preview(
     draft: Draft, *, by: User, remarks: str = "", replaces: Certificate | None = None, reason: str = ""
 ) -> bytes:
     records.require_role(by, Role.ENGINEER)
+    if replaces and replaces.is_misaddressed:
+        replaces = None
     return paper.print_certificate(_unsaved(draft, by, remarks, replaces, reason), draft, Laboratory.current(), None)[0]
 
 
@@ -67,7 +69,10 @@ def _locked_draft(kind: str, of: Project, samples: Sequence[Sample], seen: str, 
     records.lock(of)
     covered = of.samples.all() if kind == Kind.PROJECT else of.samples.filter(pk__in=[one.pk for one in samples])
     locked = list(covered.select_for_update(no_key=True).only("project").order_by("number"))
+    last_audit_row = AuditHead.objects.values_list("number", flat=True).first()
     draft = compose(kind, of, locked, laboratory)
+    draft.composed_after = last_audit_row
+    integrity.require_unaltered(draft.tests)
     if seen and seen != draft.digest:
         raise ValidationError("The results have changed since you opened this page. Preview them again.", "changed")
     return draft
@@ -75,9 +80,17 @@ def _locked_draft(kind: str, of: Project, samples: Sequence[Sample], seen: str, 
 
 @audited()
 def issue(
-    kind: str, of: Project, samples: Sequence[Sample] = (), *, by: User, site: str, remarks: str = "", seen: str = ""
+    kind: str,
+    of: Project,
+    samples: Sequence[Sample] = (),
+    *,
+    by: User,
+    site: str,
+    remarks: str = "",
+    seen: str = "",
+    only_if_new: bool = False,
 ) -> Certificate:
-    """Asked twice for the same thing, it answers with the same certificate.
+    """Asked twice for the same thing, it answers with the same certificate, or refuses if wanted `only_if_new`.
 
     `site` stands for the public address until the laboratory sets one; `seen` is the digest of the previewed draft.
     """
@@ -85,40 +98,59 @@ def issue(
     laboratory = Laboratory.current()
     draft = _locked_draft(kind, of, samples, seen, laboratory)
     if existing := standing(draft):
-        if (existing.content_sha256, existing.remarks) == (draft.digest, remarks):
-            return existing
-        raise ValidationError(f"{existing.number} already covers this. Amend it instead.")
+        if not _says_the_same(existing, draft, remarks):
+            raise ValidationError(f"{existing.number} already covers this. Amend it instead.")
+        if only_if_new:
+            raise ValidationError(f"{existing.number} had been issued already.")
+        return existing
     certificate = _unsaved(draft, by, remarks, None, "")
     certificate.number = certificate.first_number = _next_number("number", laboratory.number_pattern, laboratory)
     return _store(certificate, draft, laboratory, site)
+
+
+def _says_the_same(certificate: Certificate, draft: Draft, remarks: str) -> bool:
+    if certificate.remarks != remarks:
+        return False
+    if certificate.content_sha256 == draft.digest:
+        return True
+    # An earlier release's digest is of its wording.
+    is_in_doubt = certificate.needs_amendment or certificate.is_unchecked or certificate.facts.stands_because
+    return not is_in_doubt and set(certificate.tests.all()) == set(draft.tests)
 
 
 @audited()
 def amend(
     old: Certificate, *, by: User, site: str, reason: str, remarks: str | None = None, seen: str = ""
 ) -> Certificate:
-    """A new revision from the results as they now stand. The old file stays, as superseded."""
+    """A new revision from the results as they now stand. The old file stays, as superseded.
+
+    One that went to the wrong company is withdrawn and issued afresh, so that neither learns of the other.
+    """
     records.require_role(by, Role.ENGINEER)
-    reason, laboratory = records.require_reason(reason), Laboratory.current()
+    reason = records.require_reason(reason)
+    laboratory = Laboratory.current()
     draft = _locked_draft(old.kind, old.project, list(old.samples.all()), seen, laboratory)
     remarks = old.remarks if remarks is None else remarks
-    if not records.lock(old).is_current:
-        twin = Certificate.objects.filter(
-            replaces=old, reason=reason, remarks=remarks, content_sha256=draft.digest
-        ).first()
-        if twin:
+    old.refresh_from_db()  # its samples' locks keep out other amendments
+    if not old.is_current:
+        twins = Certificate.objects.filter(replaces=old, reason=reason, remarks=remarks, content_sha256=draft.digest)
+        if twin := twins.first():
             return twin
         raise ValidationError(f"{old.number} is {old.status}, so it cannot be amended.")
+    if old.is_misaddressed:
+        withdraw(old, by=by, reason=reason)
+        return issue(old.kind, draft.project, draft.samples, by=by, site=site, remarks=remarks)
     new = _unsaved(draft, by, remarks, old, reason)
-    new.first_number, new.revision = old.first_number, old.revision + 1
+    new.first_number = old.first_number
+    new.revision = old.revision + 1
     new.number = f"{old.first_number}-R{new.revision}"
-    _retire(old, State.SUPERSEDED, by, reason)
     return _store(new, draft, laboratory, site)
 
 
 @audited()
 def withdraw(certificate: Certificate, *, by: User, reason: str, seen_version: int | None = None) -> Certificate:
     records.require_role(by, Role.ENGINEER)
+    records.lock(certificate.project)
     list(certificate.samples.select_for_update(no_key=True, of=["self"]).only("pk").order_by("number"))
     if not records.lock(certificate, seen_version).is_current:
         raise ValidationError(f"{certificate.number} is already {certificate.status}.")
@@ -143,13 +175,25 @@ def _store(certificate: Certificate, draft: Draft, laboratory: Laboratory, site:
     check_url = (laboratory.public_url or site).rstrip("/") + reverse("check", args=[certificate.check_key])
     pdf, snapshot = paper.print_certificate(certificate, draft, laboratory, check_url)
     pdf = seal.seal(pdf, seal.current_key(laboratory), f"Issued as {certificate.number}")
-    certificate.sha256, certificate.search_number = sha256(pdf), search_key(certificate.number)
+    if certificate.replaces:  # this late, since a locked certificate cannot be marked
+        _retire(records.lock(certificate.replaces), State.SUPERSEDED, certificate.issued_by, certificate.reason)
+    certificate.sha256 = sha256(pdf)
+    certificate.search_number = search_key(certificate.number)
+    certificate.composed_after = draft.composed_after
     certificate.save(force_insert=True)
     CertificateFile.objects.create(certificate=certificate, pdf=pdf, snapshot=snapshot)
+    stated = CertificateFacts.of(certificate, draft.facts)
+    stated.save(force_insert=True)
     certificate.samples.add(*draft.samples)
     certificate.tests.add(*draft.tests)
-    _mark_certified(certificate, draft.samples)
-    hashes = [(PDF_HASH, None, certificate.sha256), (DATA_HASH, None, sha256(snapshot))]
+    if certificate.kind != Kind.PROJECT:
+        mark_certified(list(certificate.tests.select_related("sample")))
+    hashes = [
+        (PDF_HASH, None, certificate.sha256),
+        (DATA_HASH, None, sha256(snapshot)),
+        (RECORD_HASH, None, certificate.fingerprint()),
+        (FACTS_HASH, None, stated.digest()),
+    ]
     _record("issued", certificate, draft.samples, certificate.issued_by, certificate.reason, hashes)
     replaced = f", in place of {certificate.replaces}" if certificate.replaces else ""
     _tell_client(certificate, laboratory, f"has been issued{replaced}.", site)
@@ -157,12 +201,14 @@ def _store(certificate: Certificate, draft: Draft, laboratory: Laboratory, site:
 
 
 def _retire(certificate: Certificate, status: Certificate.State, by: User, reason: str) -> None:
-    certificate.status, certificate.needs_amendment = status, False
+    certificate.status = status
+    certificate.needs_amendment = False
+    certificate.is_unchecked = False
     certificate.version += 1
     certificate.save()
-    samples = list(certificate.samples.all())
-    _mark_certified(certificate, samples)
-    _record(status, certificate, samples, by, reason)
+    if certificate.kind != Kind.PROJECT:
+        mark_certified(list(certificate.tests.select_related("sample")))
+    _record(status, certificate, list(certificate.samples.all()), by, reason)
 
 
 def _record(
@@ -178,13 +224,24 @@ def _record(
         audit.record(f"certificate {certificate.number} {action}", one, by=by, reason=reason)
 
 
-def _mark_certified(certificate: Certificate, samples: Sequence[Sample]) -> None:
-    """A project report summarises; it does not stand in for a sample's certificate."""
-    if certificate.kind == Kind.PROJECT:
-        return
-    covering = Certificate.objects.filter(tests=OuterRef("pk"), status=State.CURRENT).exclude(kind=Kind.PROJECT)
-    certificate.tests.filter(approved_at__lte=certificate.issued_at).update(is_certified=Exists(covering))
-    for one in samples:
+def mark_certified(tests: Sequence[TestRecord]) -> None:
+    """A test is certified while a current certificate states its very results.
+
+    A project report summarises; it does not stand in for a sample's certificate.
+    """
+    current = Certificate.objects.filter(tests__in=tests, status=State.CURRENT).exclude(kind=Kind.PROJECT)
+    stated = set()
+    for stored in CertificateFacts.objects.filter(certificate__in=current):
+        stated |= {(key, fact.value) for key, fact in stored.issued.items()}
+    approved = [test for test in tests if test.status == Status.APPROVED]
+    certified = {test.pk for test in approved if (facts.data_key(test), test.results_digest()) in stated}
+    changed = [test for test in tests if test.is_certified != (test.pk in certified)]
+    for test in changed:
+        test.is_certified = test.pk in certified
+    for value in {test.is_certified for test in changed}:
+        ids = [test.pk for test in changed if test.is_certified == value]
+        TestRecord.objects.filter(pk__in=ids).update(is_certified=value)
+    for one in {test.sample for test in changed}:
         derive.refresh_progress(one)
 
 
@@ -206,8 +263,12 @@ def hand_over(certificate: Certificate, user: User) -> bytes:
     return bytes(CertificateFile.objects.values_list("pdf", flat=True).get(certificate=certificate))
 
 
+def on_approval_given(*, test: TestRecord, **signal: object) -> None:
+    mark_certified([test])  # it may have been reopened, and found right after all
+
+
 def on_approval_withdrawn(*, test: TestRecord, **signal: object) -> None:
-    test.certificates.filter(status=State.CURRENT).update(needs_amendment=True)
+    mark_certified([test])
 
 
 def on_set_up(*, laboratory: Laboratory, by: User, **signal: object) -> None:

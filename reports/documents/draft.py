@@ -2,25 +2,26 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
-
-from django.core.exceptions import ValidationError
 
 from accounts.models import Laboratory
 from accounts.templatetags.pages import day
 from reports.documents import blocks
+from reports.documents.blocks import Block
+from reports.documents.facts import Facts, facts_of
+from reports.documents.work import Work, gather
 from reports.models import Certificate, sha256
 from reports.overview import Row
 from samples.models import Project, Sample
-from soilcalc.conformity import DECISION_RULE
+from soilcalc.conformity import DECISION_RULE, NOT_JUDGED, Judgement, Requirement, Verdict
 from soilcalc.errors import Json
-from tests_app.models import Status, TestRecord
-from tests_app.services import derive
-from tests_app.services.review import require_approved_sources
+from tests_app.models import TestRecord
 
-VERDICTS = {True: "Pass", False: "Fail", None: "Not tested"}
+VERDICTS = {True: "Pass", False: "Fail", None: NOT_JUDGED}
+AGAINST = "Against the specification"
+_ATTACHED = ("method", "standard", "results", "reported", "deviations", "other_laboratory", "calculation_version")
 
 
 @dataclass
@@ -30,8 +31,20 @@ class Draft:
     subject: str
     rows: list[Row]
     tests: list[TestRecord]
-    blocks: list[Json]
+    blocks: list[Block]
     headline: list[tuple[str, str]]
+    facts: Facts = field(default_factory=dict)
+    verdict: Verdict | None = None
+    judgements: dict[Sample, Judgement] = field(default_factory=dict)
+    composed_after: int | None = None  # the last audit row before its records were read, where they were locked
+
+    @classmethod
+    def of(cls, work: Work, subject: str, content: list[Block], headline: list[tuple[str, str]]) -> "Draft":
+        judgements = {row.sample: work.judgements[row.sample.pk] for row in work.rows}
+        facts = facts_of(work)
+        return cls(
+            work.kind, work.project, subject, work.rows, work.tests, content, headline, facts, work.verdict, judgements
+        )
 
     @property
     def samples(self) -> list[Sample]:
@@ -43,7 +56,7 @@ class Draft:
 
     @property
     def digest(self) -> str:
-        return sha256(json.dumps([self.statements, sorted(str(test.pk) for test in self.tests)], sort_keys=True))
+        return sha256(json.dumps({key: fact.value for key, fact in self.facts.items()}, sort_keys=True))
 
     def is_accredited(self, laboratory: Laboratory) -> bool:
         scope = set(laboratory.accredited_methods)
@@ -52,58 +65,42 @@ class Draft:
     def as_data(self) -> list[Json]:
         tests: dict[object, list[Json]] = {}
         for test in self.tests:
-            names = (
-                "method",
-                "standard",
-                "results",
-                "reported",
-                "deviations",
-                "other_laboratory",
-                "calculation_version",
+            tests.setdefault(test.sample_id, []).append(_test_data(test))
+        samples = []
+        for row in self.rows:
+            judgement = self.judgements.get(row.sample)
+            samples.append(
+                {
+                    "number": row.sample.number,
+                    "borehole": row.sample.borehole.name,
+                    "client_reference": row.sample.client_reference,
+                    "depth_m": row.sample.depth,
+                    "tests": tests[row.sample.pk],
+                    "results": row.data["results"],
+                    "reported": row.data["reported"],
+                    "classes": row.data["classes"],
+                    "verdict": judgement.verdict if judgement else None,
+                }
             )
-            details = {"id": str(test.pk), "tested_on": test.tested_on and test.tested_on.isoformat()}
-            tests.setdefault(test.sample_id, []).append(details | {name: getattr(test, name) for name in names})
-        return [
-            {
-                "number": row.sample.number,
-                "borehole": row.sample.borehole.name,
-                "client_reference": row.sample.client_reference,
-                "depth_m": row.sample.depth,
-                "tests": tests[row.sample.pk],
-                **{key: row.data[key] for key in ("results", "reported", "classes")},
-            }
-            for row in self.rows
-        ]
+        return samples
+
+
+def _test_data(test: TestRecord) -> Json:
+    details = {
+        "id": str(test.pk),
+        "title": test.run_title,
+        "tested_on": test.tested_on.isoformat() if test.tested_on else None,
+        "choices": test.choices,
+    }
+    return details | {name: getattr(test, name) for name in _ATTACHED}
 
 
 def approved_work(
     project: Project, samples: Sequence[Sample], laboratory: Laboratory
 ) -> tuple[list[Row], list[TestRecord]]:
     """The samples that have approved tests, each summarised from those alone; and the tests."""
-    if project.client is None:
-        raise ValidationError("This project has no client yet. Choose one in its details.")
-    found = Sample.objects.filter(pk__in=[sample.pk for sample in samples], project=project)
-    by_id = {
-        sample.pk: sample
-        for sample in found.select_related("borehole").prefetch_related("overrides").order_by("number")
-    }
-    by_sample: dict[object, list[TestRecord]] = {}
-    tests = list(TestRecord.objects.filter(sample__in=list(by_id), status=Status.APPROVED).current())
-    for test in tests:
-        test.sample = by_id[test.sample_id]
-        test.sample.project = project
-        by_sample.setdefault(test.sample_id, []).append(test)
-        if test.review_flag:
-            raise ValidationError(f"{test} is flagged for review: {test.review_flag}")
-    if not tests:
-        raise ValidationError("No test has been approved yet, so there is nothing to certify.")
-    require_approved_sources(tests)
-    rows = [
-        Row(sample, derive.summary_of(sample, by_sample[pk], laboratory, sample.overrides.all()))
-        for pk, sample in by_id.items()
-        if pk in by_sample
-    ]
-    return rows, tests
+    work = gather(Certificate.Kind.PROJECT, project, samples, laboratory).require_sound()
+    return work.rows, work.tests
 
 
 def span(days: Iterable[date | None]) -> str:
@@ -122,45 +119,64 @@ def client_facts(project: Project) -> blocks.Pairs:
 
 
 def date_facts(rows: Sequence[Row], tests: Sequence[TestRecord]) -> blocks.Pairs:
+    tested = span(test.tested_on for test in tests)
+    if tested and not all(test.tested_on for test in tests):
+        tested += ", where recorded"
     return [
         ("Sampled", span(row.sample.sampled_on for row in rows)),
         ("Received", span(row.sample.received_on for row in rows) or "Not recorded"),
-        ("Tested", span(test.tested_on for test in tests) or "Not recorded"),
+        ("Tested", tested or "Not recorded"),
     ]
 
 
 def method_line(test: TestRecord) -> str:
     if test.other_laboratory:
-        return f"Tested by another laboratory ({test.other_laboratory}); {test.reference}"
-    return ", ".join([test.reference, *variants(test)])
+        return f"{test.origin}; {test.reference}"
+    return ", ".join([test.reference, *test.variants])
 
 
 def variants(test: TestRecord) -> list[str]:
-    """The choices within a method that a reader of its results should know."""
-    technique = [test.readings["technique"].replace("_", " ")] if "technique" in test.readings else []
-    return technique + [name.replace("_", "-") for name in ("washed", "split", "one_point") if test.readings.get(name)]
+    return test.variants
 
 
-def methods_table(tests: Sequence[TestRecord]) -> Json:
+def methods_table(tests: Sequence[TestRecord]) -> blocks.Table:
     rows = dict.fromkeys((test.title, method_line(test)) for test in tests)
     return blocks.table("Methods", ["Test", "Calculated to"], list(rows), "ww")
 
 
 def deviation_notes(tests: Sequence[TestRecord], *, many_samples: bool) -> list[str]:
-    def name(test: TestRecord) -> str:
-        return str(test) if many_samples else test.title
-
-    deviations = [f"Deviation, {name(test)}: {test.deviations}" for test in tests if test.deviations]
-    lines = deviations or ["No deviation from the methods was recorded."]
+    names = {test: f"{test.sample.number} {test.run_title}" if many_samples else test.run_title for test in tests}
+    lines = [f"Deviation, {names[test]}: {test.deviations}" for test in tests if test.deviations]
+    if not lines:
+        lines.append("No deviation from the methods was recorded.")
     for test in tests:
-        if assumed := [value for value in test.borrowed_values() if "source" not in value]:
-            values = (f"{value['label'].lower()} {value['text']} {value['unit']}".strip() for value in assumed)
-            lines.append(f"Assumed, {name(test)}: {', '.join(values)}.")
-    if own := [name(test) for test in tests if test.self_approved]:
+        lines += [f"{names[test]}: {note}" for note in test.choice_notes()]
+        assumed = [value for value in test.borrowed_values() if "source" not in value]
+        if assumed:
+            values = [f"{value['label'].lower()} {value['text']} {value['unit']}".strip() for value in assumed]
+            lines.append(f"Assumed, {names[test]}: {', '.join(values)}.")
+    for test in tests:
+        if offer := test.reference_density:
+            lines.append(f"Maximum dry density {offer['text']} g/cm³ is from: {offer['title']}.")
+    own = [names[test] for test in tests if test.self_approved]
+    if own:
         lines.append(f"Approved by a person who entered the readings, as this laboratory allows: {', '.join(own)}.")
     return lines
 
 
-def specification_note(project: Project, *, is_partial: bool = False) -> list[Json]:
-    note = f"Specification: {project.specification or 'as set for this project'}. {DECISION_RULE}"
-    return blocks.notes("", [note + " Limits with no result here have not been judged." * is_partial])
+def limits_line(requirements: Iterable[Requirement]) -> str:
+    return "; ".join(f"{requirement.label} {requirement.wording}" for requirement in requirements)
+
+
+def tally(verdicts: Sequence[Verdict | None]) -> str:
+    """Such as “7 pass, 1 fail”."""
+    counts = f"{verdicts.count(Verdict.PASS)} pass, {verdicts.count(Verdict.FAIL)} fail"
+    incomplete = verdicts.count(Verdict.INCOMPLETE)
+    return f"{counts}, {incomplete} incomplete" if incomplete else counts
+
+
+def specification_note(project: Project, *, is_partial: bool = False, scope: str = "") -> list[Block]:
+    sentences = [f"Specification: {project.specification or 'as set for this project'}.", scope, DECISION_RULE]
+    if is_partial:
+        sentences.append("Limits with no result here have not been judged.")
+    return blocks.notes("", [" ".join(filter(None, sentences))])

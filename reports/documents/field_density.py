@@ -3,26 +3,27 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
-from django.core.exceptions import ValidationError
-
 from accounts.models import Laboratory
 from accounts.templatetags.pages import day
 from reports import overview
 from reports.documents import blocks
+from reports.documents.blocks import Block
 from reports.documents.draft import (
-    VERDICTS,
+    AGAINST,
     Draft,
-    approved_work,
     client_facts,
     date_facts,
     deviation_notes,
+    limits_line,
     methods_table,
     specification_note,
+    tally,
 )
-from reports.models import Certificate
+from reports.documents.work import Kind, Work, gather
 from samples.models import Project, Sample
-from soilcalc.conformity import judge, verdict
-from soilcalc.standards import Standard
+from soilcalc.conformity import COMPACTION, NOT_JUDGED, Judgement, Verdict
+from soilcalc.display import heading, printed
+from soilcalc.sample import sample_outputs
 from tests_app.models import TestRecord
 
 COLUMNS = {
@@ -32,49 +33,66 @@ COLUMNS = {
     "max_dry_density_g_cm3": "Max. dry density (g/cm³)",
     "compaction_pct": "Compaction (%)",
 }
+SCOPE = "Its limits on field results are judged here."
 
 
 def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory) -> Draft:
-    rows, approved = approved_work(project, samples, laboratory)
-    tests = sorted((test for test in approved if test.definition.is_field_density), key=lambda test: test.sample.number)
-    if not tests:
-        raise ValidationError("None of these samples has an approved field density test.")
-    tested = {test.sample_id for test in tests}
-    rows, standard = [row for row in rows if row.sample.pk in tested], Standard(project.standard)
-    requirements = [one for one in project.requirements() if one.quantity in COLUMNS and "max_" not in one.quantity]
-    verdicts = [verdict(judge(requirements, {"reported": test.reported}, standard)) for test in tests]
-    lines = [
-        [
-            *(test.sample.number, test.sample.place, test.sample.client_reference, day(test.tested_on)),
-            test.title.removeprefix("Field density").strip(" ()") + (" †" if test.other_laboratory else ""),
-            *map(test.reported.get, COLUMNS),
-            None if passes is None else VERDICTS[passes],
-        ]
-        for test, passes in zip(tests, verdicts, strict=True)
+    work = gather(Kind.FIELD_DENSITY, project, samples, laboratory).require_sound()
+    tests, count = work.tests, len(work.rows)
+    judgements = {test: work.judgements[test.sample_id].of_test(str(test.pk)) for test in tests}
+    dates = [fact for fact in date_facts(work.rows, tests) if fact[0] != "Received"]
+    headline = [("Locations", str(count)), *_range_of_compaction(tests)]
+    content: list[Block] = [
+        blocks.facts(client_facts(project), [("Locations", count), *dates, ("Limits", limits_line(work.applying))]),
+        _results(work, judgements),
     ]
-    head = ["Lab. no.", "Location", "Ref.", "Tested", "Method", *COLUMNS.values(), "Decision"]
-    limits = "; ".join(f"{one.label} {one.wording}" for one in requirements)
+    if work.verdict:
+        counts = tally([judgement.verdict for judgement in judgements.values()])
+        headline.append((AGAINST, f"{work.verdict.label}: {counts}"))
+        content.append(blocks.banner(work.verdict.label, f"Of the tests above: {counts}."))
+        content += blocks.notes("", _unjudged(judgements))
+        content += specification_note(project, scope=SCOPE)
     spots = [overview.density_spot(test.sample, test.reported, test.tested_on) for test in tests]
-    content = [
-        blocks.facts(
-            client_facts(project), [("Locations", len(rows)), *date_facts(rows, tests)[::2], ("Limits", limits)]
-        ),
-        blocks.table("Results", head, lines, "tttttnnnnnt", 7.4),
-        *(specification_note(project) if requirements else ()),
-        *blocks.chart("Degree of compaction", overview.control_chart(spots, requirements)),
-        methods_table(tests),
-        *blocks.notes("Deviations and notes", [*deviation_notes(tests, many_samples=True), *_sources(tests)]),
-    ]
-    headline = [("Locations", str(len(rows)))]
-    if values := sorted((text for test in tests if (text := test.reported.get("compaction_pct"))), key=Decimal):
-        headline.append(("Degree of compaction", f"{values[0]} to {values[-1]} %"))
-    if requirements:
-        headline.append(("Against the specification", f"{verdicts.count(True)} pass, {verdicts.count(False)} fail"))
-    subject = f"Field density at {len(rows)} location{'s' * (len(rows) > 1)}"
-    return Draft(Certificate.Kind.FIELD_DENSITY, project, subject, rows, tests, content, headline)
+    content += blocks.chart("Degree of compaction", overview.control_chart(spots, work.applying))
+    content.append(methods_table(tests))
+    notes = deviation_notes(tests, many_samples=True)
+    if any(test.other_laboratory for test in tests):
+        notes.append("† Entered without readings: see Methods.")
+    content += blocks.notes("Deviations and notes", notes)
+    subject = "Field density at 1 location" if count == 1 else f"Field density at {count} locations"
+    return Draft.of(work, subject, content, headline)
 
 
-def _sources(tests: Sequence[TestRecord]) -> list[str]:
-    offers = filter(None, (test.supplied.get("max_dry_density_g_cm3") for test in tests))
-    lines = [f"Maximum dry density {offer['text']} g/cm³ is from: {offer['title']}." for offer in offers]
-    return lines + ["† Tested by another laboratory."] * any(test.other_laboratory for test in tests)
+def _results(work: Work, judgements: dict[TestRecord, Judgement]) -> blocks.Table:
+    """Whatever is judged has a column, so that each decision can be repeated."""
+    columns = dict(COLUMNS)
+    for requirement in work.applying:
+        columns.setdefault(requirement.quantity, heading(sample_outputs()[requirement.quantity]))
+    lines = []
+    for test, judgement in judgements.items():
+        judged = {line["quantity"]: line["result"] or NOT_JUDGED for line in judgement.lines}
+        figures = [judged.get(key) or printed(test.reported, key) for key in columns]
+        place = [test.sample.number, test.sample.place, test.sample.client_reference]
+        decision = judgement.verdict.label if judgement.verdict else None
+        lines.append([*place, day(test.tested_on), _method(test), *figures, decision])
+    head = ["Lab. no.", "Location", "Ref.", "Tested", "Method", *columns.values(), "Decision"]
+    return blocks.table("Results", head, lines, "ttttt" + "n" * len(columns) + "t", 7.4)
+
+
+def _method(test: TestRecord) -> str:
+    name = test.title.removeprefix("Field density").strip(" ()")
+    name = ", ".join(filter(None, [name, test.run_name]))
+    return f"{name} †" if test.other_laboratory else name
+
+
+def _unjudged(judgements: dict[TestRecord, Judgement]) -> list[str]:
+    if all(judgement.verdict is not Verdict.INCOMPLETE for judgement in judgements.values()):
+        return []
+    return ["A test is incomplete where a limit has no result to judge. It has not passed."]
+
+
+def _range_of_compaction(tests: Sequence[TestRecord]) -> list[tuple[str, str]]:
+    values = sorted(filter(None, (test.reported.get(COMPACTION) for test in tests)), key=Decimal)
+    if not values:
+        return []
+    return [("Degree of compaction", " to ".join(dict.fromkeys([values[0], values[-1]])) + " %")]

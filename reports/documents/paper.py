@@ -10,7 +10,8 @@ from PIL import Image as Pillow
 from accounts.models import Laboratory, User
 from accounts.templatetags.pages import day
 from reports import typeset
-from reports.documents import blocks
+from reports.documents import blocks, facts
+from reports.documents.blocks import Block
 from reports.documents.draft import Draft
 from reports.models import Certificate
 from soilcalc.errors import Json
@@ -61,11 +62,18 @@ def stated(draft: Draft, remarks: str) -> dict[str, str]:
     return draft.statements | ({"Remarks": remarks} if remarks else {})
 
 
+def changes_since(old: Certificate, draft: Draft, remarks: str) -> list[Change]:
+    """Of fact, so that a new release's wording is not listed."""
+    issued = old.facts.issued
+    changes = facts.describe(facts.differing(issued, draft.facts), issued, draft.facts)
+    return changes + changes_between({"Remarks": old.remarks}, {"Remarks": remarks})
+
+
 def snapshot_of(certificate: Certificate) -> Json:
     return dict(json.loads(certificate.file.snapshot))
 
 
-def _amendment(certificate: Certificate, changes: Sequence[Change], laboratory: Laboratory) -> list[Json]:
+def _amendment(certificate: Certificate, changes: Sequence[Change], laboratory: Laboratory) -> list[Block]:
     if (old := certificate.replaces) is None:
         return []
     issued = day(old.issued_at.astimezone(laboratory.zone).date())
@@ -79,18 +87,37 @@ def _amendment(certificate: Certificate, changes: Sequence[Change], laboratory: 
         (name, before or "(not given)", after or "(not given)")
         for name, before, after in changes[:MOST_CHANGES_PRINTED]
     ]
-    table = [blocks.table("", ["What changed", "Was", "Is now"], rows, "www")] if rows else []
-    return [*blocks.notes("Amendment", lines + ["No result or statement has changed."] * (not rows)), *table]
+    if not rows:
+        return blocks.notes("Amendment", [*lines, "No result or statement has changed."])
+    return [*blocks.notes("Amendment", lines), blocks.table("", ["What changed", "Was", "Is now"], rows, "www")]
 
 
 def print_certificate(
     certificate: Certificate, draft: Draft, laboratory: Laboratory, check_url: str | None
 ) -> tuple[bytes, str]:
     """The unsealed PDF and its attached JSON. Without a check address it is a preview, and says so."""
-    statements = stated(draft, certificate.remarks)
     old = certificate.replaces
-    changes = changes_between(snapshot_of(old)["statements"], statements) if old else []
-    accredited, issuer = draft.is_accredited(laboratory), certificate.issued_by
+    changes = changes_since(old, draft, certificate.remarks) if old else []
+    document = _heading(certificate, draft.is_accredited(laboratory), laboratory, check_url)
+    issuer = certificate.issued_by
+    testers = dict.fromkeys(name for test in draft.tests for name in test.testers or [test.other_laboratory])
+    opening = 2 if draft.kind == Certificate.Kind.PROJECT else 1
+    document["blocks"] = [
+        *draft.blocks[:opening],
+        *_amendment(certificate, changes, laboratory),
+        *draft.blocks[opening:],
+        *blocks.notes("Remarks", [certificate.remarks]),
+    ]
+    document["signatures"] = [
+        signature("Tested by", ", ".join(testers)),
+        signature("Authorised by", issuer.name, issuer.designation, issuer if check_url else None),
+    ]
+    document["closing"] = CLOSING.format("sample" if len(draft.rows) == 1 else "samples")
+    attachment = json.dumps(_snapshot(certificate, draft, changes, laboratory), ensure_ascii=False)
+    return typeset.archival_pdf(document, attachment), attachment
+
+
+def _heading(certificate: Certificate, accredited: bool, laboratory: Laboratory, check_url: str | None) -> Json:
     document = letterhead(
         laboratory,
         certificate.get_kind_display(),
@@ -107,33 +134,21 @@ def print_certificate(
         document["check"] = {"url": check_url, "qr": typeset.qr_code(check_url)}
     else:
         document |= {"watermark": "PREVIEW", "issue_line": "Not issued, and not valid"}
-    testers = dict.fromkeys(name for test in draft.tests for name in test.testers or [test.other_laboratory])
-    opening = 2 if draft.kind == Certificate.Kind.PROJECT else 1
-    document |= {
-        "blocks": [
-            *draft.blocks[:opening],
-            *_amendment(certificate, changes, laboratory),
-            *draft.blocks[opening:],
-            *blocks.notes("Remarks", [certificate.remarks]),
-        ],
-        "signatures": [
-            signature("Tested by", ", ".join(testers)),
-            signature("Authorised by", issuer.name, issuer.designation, issuer if check_url else None),
-        ],
-        "closing": CLOSING.format("sample" if len(draft.rows) == 1 else "samples"),
-    }
-    snapshot = {
+    return document
+
+
+def _snapshot(certificate: Certificate, draft: Draft, changes: Sequence[Change], laboratory: Laboratory) -> Json:
+    details = ("kind", "number", "revision", "ulr", "verdict", "reason", "remarks")
+    return {
         "format": SNAPSHOT_FORMAT,
-        **{name: getattr(certificate, name) for name in ("kind", "number", "revision", "ulr", "reason", "remarks")},
+        **{name: getattr(certificate, name) for name in details},
         "issued_at": certificate.issued_at.isoformat(),
-        "issued_by": issuer.name,
+        "issued_by": certificate.issued_by.name,
         "laboratory": laboratory.name,
         "project": {"code": draft.project.code, "name": draft.project.name, "client": certificate.client.name},
-        "replaces": old and old.number,
+        "replaces": certificate.replaces.number if certificate.replaces else None,
         "changes": changes,
         "headline": draft.headline,
-        "statements": statements,
+        "statements": stated(draft, certificate.remarks),
         "samples": draft.as_data(),
     }
-    attachment = json.dumps(snapshot, ensure_ascii=False)
-    return typeset.archival_pdf(document, attachment), attachment

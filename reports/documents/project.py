@@ -5,115 +5,126 @@ from collections.abc import Sequence
 from accounts.models import Laboratory
 from reports import overview
 from reports.documents import blocks
+from reports.documents.blocks import Block
 from reports.documents.draft import (
-    VERDICTS,
+    AGAINST,
     Draft,
-    approved_work,
     client_facts,
     date_facts,
     deviation_notes,
+    limits_line,
     methods_table,
     specification_note,
+    tally,
 )
-from reports.models import Certificate
+from reports.documents.work import Kind, Work, gather
+from reports.overview import Row
 from samples.models import Project, Sample
-from soilcalc.conformity import judge, verdict
+from soilcalc.conformity import COMPACTION
+from soilcalc.display import printed
+from soilcalc.listing import TABLES as TABLES
 from soilcalc.standards import Standard
-from tests_app.services.derive import class_system
+from tests_app.models.record import REFERENCE_DENSITY
+from tests_app.services.runs import findings
+from tests_app.services.summaries import class_system, standing_runs
 
-TABLES = {
-    "Grading and limits": {
-        "gravel_pct": "Gravel (%)",
-        "sand_pct": "Sand (%)",
-        "fines_pct": "Fines (%)",
-        "clay_pct": "Clay (%)",
-        "water_content_pct": "w (%)",
-        "liquid_limit_pct": "wL (%)",
-        "plastic_limit_pct": "wP (%)",
-        "plasticity_index": "Ip",
-        "shrinkage_limit_pct": "ws (%)",
-    },
-    "Density, strength and earthworks": {
-        "specific_gravity": "G",
-        "bulk_density_g_cm3": "Bulk density (g/cm³)",
-        "dry_density_g_cm3": "Dry density (g/cm³)",
-        "compaction_pct": "Compac­tion (%)",
-        "relative_density_pct": "Dr (%)",
-        "max_dry_density_g_cm3": "MDD (g/cm³)",
-        "optimum_water_content_pct": "OMC (%)",
-        "cbr_pct": "CBR (%)",
-        "free_swell_pct": "Free swell (%)",
-        "qu_kpa": "qu (kPa)",
-    },
-}
+_REFERENCE = "reference_density"
 
 
 def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory) -> Draft:
-    rows, tests = approved_work(project, samples, laboratory)
-    rows.sort(key=lambda row: (overview.natural(row.sample.borehole.name), row.sample.depth_top_m or 0))
-    standard, requirements = Standard(project.standard), project.requirements()
-    theirs = {test.sample_id for test in tests if test.other_laboratory}
-    names = {row.sample.pk: row.sample.number + " †" * (row.sample.pk in theirs) for row in rows}
-    counts = [("Samples", len(rows)), ("Tests", len(tests))]
-    content = [
+    work = gather(Kind.PROJECT, project, samples, laboratory).require_sound()
+    work.rows.sort(key=lambda row: (overview.natural(row.sample.borehole.name), row.sample.depth_top_m or 0))
+    tests = work.tests
+    headline = [("Samples", str(len(work.rows))), ("Tests", str(len(tests)))]
+    content: list[Block] = [
         {"kind": "cover", "title": project.name, "text": "Report of laboratory tests on soil"},
-        blocks.facts(client_facts(project), [*counts, *date_facts(rows, tests)]),
+        blocks.facts(client_facts(project), [*headline, *date_facts(work.rows, tests)]),
         blocks.PAGE_BREAK,
     ]
     for title, columns in TABLES.items():
-        has_class = "fines_pct" in columns
-        lines = [
-            [
-                names[row.sample.pk],
-                row.sample.borehole.name,
-                row.sample.depth,
-                row.sample.client_reference,
-                *values,
-                row.symbol * has_class,
-            ]
-            for row in rows
-            if any(values := [row.data["reported"].get(key) for key in columns])
-        ]
-        head = ["Lab. no.", "Location", "Depth (m)", "Ref.", *columns.values(), "Class"]
-        if lines:
-            content.append(blocks.table(title, head, lines, "tttt" + "n" * len(columns) + "t", 7.2))
-    notes = [f"Classes are by {'IS 1498' if standard is Standard.IS else 'USCS (ASTM D2487)'}."]
-    notes += ["† Includes results from another laboratory."] * bool(theirs)
-    notes += [
-        f"The class of {row.sample.number} is the judgement of {overruled['by']}: {overruled['reason']}"
-        for row in rows
-        if (overruled := row.data["classes"][class_system(standard)].get("overruled"))
-    ]
-    content += blocks.notes("", notes)
-    headline = [(label, str(count)) for label, count in counts]
-    judged = [(row, checks) for row in rows if verdict(checks := judge(requirements, row.data, standard)) is not None]
-    if judged:
-        failing = [
-            [f"{one['label']} {one['result']} {one['unit']}" for one in checks if one["passes"] is False]
-            for _, checks in judged
-        ]
-        decisions = [
-            (row.sample.number, row.sample.place, "; ".join(failures), VERDICTS[not failures])
-            for (row, _), failures in zip(judged, failing, strict=True)
-        ]
-        content.append(
-            blocks.table("Conformity", ["Lab. no.", "Location", "Outside the limits", "Decision"], decisions, "twwt")
-        )
-        content += blocks.notes(
-            "", ["Limits: " + "; ".join(f"{one.label} {one.wording}" for one in requirements) + "."]
-        )
-        content += specification_note(project, is_partial=True)
-        headline.append(
-            ("Against the specification", f"{failing.count([])} pass, {len(failing) - failing.count([])} fail")
-        )
-    site = overview.Site(project, rows, requirements, links=False)
-    for name, title in overview.SITE_CHARTS.items():
-        content += blocks.chart(title, site.chart(name))
-    for borehole in dict.fromkeys(row.sample.borehole for row in rows):
-        if borehole.kind in ("borehole", "trial_pit"):
-            content += blocks.chart(f"Log of {borehole.name}", site.log(borehole))
+        content += _table(work, title, columns)
+    content += blocks.notes("", _table_notes(work))
+    if work.verdict:
+        counts = tally([judgement.verdict for judgement in work.judgements.values()])
+        headline.append((AGAINST, f"{work.verdict.label}: {counts}"))
+        content.append(_conformity(work))
+        content.append(blocks.banner(work.verdict.label, f"Of the samples above: {counts}."))
+        content += blocks.notes("", [f"Limits: {limits_line(work.applying)}."])
+        content += specification_note(project, scope="A test in place is judged on the limits on field results.")
+    content += _charts(work)
     content.append(methods_table(tests))
     content += blocks.notes("Deviations and notes", deviation_notes(tests, many_samples=True))
-    return Draft(
-        Certificate.Kind.PROJECT, project, f"Project report on {len(rows)} samples", rows, tests, content, headline
-    )
+    return Draft.of(work, f"Project report on {len(work.rows)} samples", content, headline)
+
+
+def _table(work: Work, title: str, listed: dict[str, str]) -> list[Block]:
+    columns = {}
+    for key, head in listed.items():
+        if key == COMPACTION:  # beside what it is worked from
+            columns[_REFERENCE] = "Against MDD (g/cm³)"
+        columns[key] = head
+    lines = []
+    for row in work.rows:
+        reported = row.data["reported"] | {_REFERENCE: _reference_density(work, row)}
+        values = [printed(reported, key) for key in columns]
+        if not any(values):
+            continue
+        sample = row.sample
+        is_theirs = any(test.other_laboratory for test in work.by_sample[sample.pk])
+        number = f"{sample.number} †" if is_theirs else sample.number
+        symbol = row.symbol if "fines_pct" in columns else ""
+        lines.append([number, sample.borehole.name, sample.depth, sample.client_reference, *values, symbol])
+    heads = ["Lab. no.", "Location", "Depth (m)", "Ref.", *columns.values(), "Class"]
+    return [blocks.table(title, heads, lines, "tttt" + "n" * len(columns) + "t", 7.2)] if lines else []
+
+
+def _reference_density(work: Work, row: Row) -> str:
+    for test in work.by_sample[row.sample.pk]:
+        if str(test.pk) == row.data["sources"].get(COMPACTION):
+            return printed(test.reported, REFERENCE_DENSITY) or ""
+    return ""
+
+
+def _table_notes(work: Work) -> list[str]:
+    system = "IS 1498" if work.standard is Standard.IS else "USCS (ASTM D2487)"
+    notes = [f"Classes are by {system}."]
+    if any(test.other_laboratory for test in work.tests):
+        notes.append("† Includes results from another laboratory, or entered without readings: see Methods.")
+    for row in work.rows:
+        number = row.sample.number
+        if overruled := row.data["classes"][class_system(work.standard)].get("overruled"):
+            notes.append(f"The class of {number} is the judgement of {overruled['by']}: {overruled['reason']}")
+        standing = standing_runs(row.data["sources"], findings(work.by_sample[row.sample.pk]), feeding_only=False)
+        if standing:
+            titles = "; ".join(finding.title for finding in standing.values())
+            notes.append(f"{number} has several runs. The tables give: {titles}.")
+    return notes
+
+
+def _conformity(work: Work) -> blocks.Table:
+    lines = []
+    for row in work.rows:
+        judgement = work.judgements[row.sample.pk]
+        if judgement.verdict is None:
+            continue
+        # The tables above have neither every run, nor every result that a limit may be on.
+        passed = [line for line in judgement.lines if line["passes"]]
+        cells = [
+            "; ".join(f"{line['label']} {line['result']} {line['unit']}".strip() for line in of_kind)
+            for of_kind in (passed, judgement.failures)
+        ]
+        unjudged = "; ".join(line["label"] for line in judgement.unjudged)
+        lines.append([row.sample.number, row.sample.place, *cells, unjudged, judgement.verdict.label])
+    head = ["Lab. no.", "Location", "Within the limits", "Outside the limits", "Not judged", "Decision"]
+    return blocks.table("Conformity", head, lines, "ttwwwt", 7.2)
+
+
+def _charts(work: Work) -> list[Block]:
+    site = overview.Site(work.project, work.rows, work.applying, links=False)
+    content = []
+    for name, title in overview.SITE_CHARTS.items():
+        content += blocks.chart(title, site.chart(name))
+    for borehole in dict.fromkeys(row.sample.borehole for row in work.rows):
+        if borehole.is_logged:
+            content += blocks.chart(f"Log of {borehole.name}", site.log(borehole))
+    return content

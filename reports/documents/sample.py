@@ -5,29 +5,30 @@ from collections.abc import Sequence
 from accounts.models import Laboratory
 from reports import overview
 from reports.documents import blocks
+from reports.documents.blocks import Block, Group, ResultRow
 from reports.documents.draft import (
-    VERDICTS,
+    AGAINST,
     Draft,
-    approved_work,
     client_facts,
     date_facts,
     deviation_notes,
     method_line,
     specification_note,
-    variants,
 )
-from reports.models import Certificate
+from reports.documents.work import Kind, Work, gather
 from reports.overview import Row
 from samples.models import Project, Sample
-from soilcalc.conformity import judge, verdict
+from soilcalc.conformity import Judgement, Verdict
 from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS, SUB_FRACTIONS
 from soilcalc.display import UNDETERMINED, plain_size, result_rows
-from soilcalc.errors import Json
 from soilcalc.indices import INDEX_OUTPUTS
 from soilcalc.registry import all_methods
+from soilcalc.runs import CURVE_PARTS
 from soilcalc.sample import SAMPLE_PHASE_OUTPUTS, sample_outputs
 from soilcalc.standards import Standard
 from tests_app.models import TestRecord
+from tests_app.services.runs import findings
+from tests_app.services.summaries import standing_runs
 
 # The sample report has these; a client's page is clearer without them.
 LEFT_OFF = {*(f"{name}_pct" for name in SUB_FRACTIONS), "mass_loss_pct", "parent_passing_pct", "sand_density_g_cm3"}
@@ -37,52 +38,40 @@ HEADLINE = (
     *("water_content_pct", "specific_gravity", "dry_density_g_cm3", "compaction_pct", "max_dry_density_g_cm3"),
     *("optimum_water_content_pct", "cbr_pct", "qu_kpa", "relative_density_pct", "free_swell_pct"),
 )
+_MEANINGS = {
+    Verdict.PASS: "Every result above is within its limit.",
+    Verdict.FAIL: "At least one result above is outside its limit.",
+    Verdict.INCOMPLETE: "No result is outside its limit, but a limit has no result. The sample has not passed.",
+}
 
 
 def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory) -> Draft:
-    (row,), tests = approved_work(project, samples, laboratory)
-    sample, standard, requirements = row.sample, Standard(project.standard), project.requirements()
+    work = gather(Kind.SAMPLE, project, samples, laboratory).require_sound()
+    (row,) = work.rows
+    sample, tests = row.sample, work.by_sample[row.sample.pk]
     order = list(all_methods())
     tests.sort(key=lambda test: order.index(test.method))
-    classes = [one for one in overview.classes(row.data, standard) if one["symbol"]]
-    judged = [line for line in judge(requirements, row.data, standard) if line["passes"] is not None]
-    content = [_facts(project, row, tests)]
+    classes = _classes(row, work.standard)
+    content: list[Block] = [_facts(project, row, tests)]
     if classes:
-        shown = [{"system": one["system"], "symbol": one["symbol"], "name": one["name"] or ""} for one in classes]
-        content.append({"kind": "classes", "title": "Classification", "classes": shown})
-        content += blocks.notes("", _overrulings(classes))
+        content.append({"kind": "classes", "title": "Classification", "classes": classes})
+        content += blocks.notes("", _class_notes(row, work.standard))
     content.append(blocks.results("Results", _groups(row, tests)))
-    if judged:
-        lines = [
-            (one["label"], f"{one['result']} {one['unit']}", one["limit"], VERDICTS[one["passes"]]) for one in judged
-        ]
-        content.append(blocks.table("Conformity", ["Property", "Result", "Limit", "Decision"], lines, "wwwt"))
-        content += specification_note(project, is_partial=len(judged) < len(requirements))
+    content += blocks.notes("", _standing_notes(row, tests))
+    content += _conformity(project, work.judgements[sample.pk])
     content += blocks.notes("Deviations and notes", deviation_notes(tests, many_samples=False))
-    content += blocks.chart("Grain-size distribution", overview.sample_grading(row, standard, requirements))
-    if points := row.data["points"]:
-        size, passing = POINT_COLUMNS
-        pairs = [
-            (
-                plain_size(size.text(point["size_mm"], standard) or ""),
-                passing.text(point["passing_pct"], standard) or "",
-            )
-            for point in points
-        ]
-        content.append(blocks.strip(["Size (mm)", "Passing (%)"], pairs))
-    content += blocks.charts((title, svg) for _, title, svg in overview.small_charts(row, tests, standard))
-    headline = [(one["system"], f"{one['symbol']} {one['name'] or ''}".strip()) for one in classes[:2]]
-    main = result_rows((sample_outputs()[key] for key in HEADLINE), row.data["reported"])
-    headline += [(line["label"], f"{line['text']} {line['unit']}".strip()) for line in main]
-    if judged:
-        headline.append(("Against the specification", VERDICTS[verdict(judged)]))
-    subject = ", ".join(
-        filter(None, [sample.number, sample.place, sample.client_reference and f"ref. {sample.client_reference}"])
-    )
-    return Draft(Certificate.Kind.SAMPLE, project, subject, [row], tests, content, headline)
+    content += _charts(work, row, tests)
+    headline = [(one["system"], f"{one['symbol']} {one['name']}".strip()) for one in classes[:2]]
+    headline += _main_results(row, tests)
+    if work.verdict:
+        headline.append((AGAINST, work.verdict.label))
+    names = [sample.number, sample.place]
+    if sample.client_reference:
+        names.append(f"ref. {sample.client_reference}")
+    return Draft.of(work, ", ".join(names), content, headline)
 
 
-def _facts(project: Project, row: Row, tests: Sequence[TestRecord]) -> Json:
+def _facts(project: Project, row: Row, tests: Sequence[TestRecord]) -> blocks.Facts:
     sample = row.sample
     identity = [
         ("Laboratory no.", sample.number),
@@ -97,54 +86,125 @@ def _facts(project: Project, row: Row, tests: Sequence[TestRecord]) -> Json:
     )
 
 
-def _overrulings(classes: Sequence[Json]) -> list[str]:
+def _classes(row: Row, standard: Standard) -> list[blocks.ShownClass]:
+    classified = [one for one in overview.classes(row.data, standard) if one["symbol"]]
+    return [{"system": one["system"], "symbol": one["symbol"], "name": one["name"] or ""} for one in classified]
+
+
+def _class_notes(row: Row, standard: Standard) -> list[str]:
+    """Where a reader could not reach the class from the results alone."""
+    notes = []
+    for one in overview.classes(row.data, standard):
+        if overruled := one.get("overruled"):
+            notes.append(
+                f"The {one['system']} class is the judgement of {overruled['by']}, in place of the calculated "
+                f"{overruled['symbol'] or '(none)'}: {overruled['reason']}"
+            )
+        elif one["symbol"]:
+            by_convention = [why for why in one["reasons"] if "by convention" in why or "on the boundary" in why]
+            notes += [f"{one['system']}: {reason}" for reason in by_convention]
+    return notes
+
+
+def _standing_notes(row: Row, tests: Sequence[TestRecord]) -> list[str]:
+    notes = []
+    for name, finding in standing_runs(row.data["sources"], findings(tests)).items():
+        how = ", as the engineer chose" if finding.is_chosen else ""
+        notes.append(f"Of several runs, the {name} of “{finding.title}” stands for the sample in what is derived{how}.")
+    return notes
+
+
+def _conformity(project: Project, judgement: Judgement) -> list[Block]:
+    if judgement.verdict is None:
+        return []
+    lines = []
+    for line in judgement.lines:
+        result = "No result" if line["result"] is None else f"{line['result']} {line['unit']}"
+        lines.append((line["label"], result, line["limit"], line["decision"]))
+    scope = ""
+    if judgement.is_in_field:
+        scope = "This is a test in place, so its limits on field results are judged."
+    elif judgement.set_aside:
+        scope = "Its limit on degree of compaction is for tests in place."
     return [
-        f"The {one['system']} class is the judgement of {overruled['by']}, in place of the calculated "
-        f"{overruled['symbol'] or '(none)'}: {overruled['reason']}"
-        for one in classes
-        if (overruled := one.get("overruled"))
+        blocks.table("Conformity", ["Property", "Result", "Limit", "Decision"], lines, "wwwt"),
+        blocks.banner(judgement.verdict.label, _MEANINGS[judgement.verdict]),
+        *specification_note(project, is_partial=bool(judgement.unjudged), scope=scope),
     ]
+
+
+def _charts(work: Work, row: Row, tests: Sequence[TestRecord]) -> list[Block]:
+    content = blocks.chart("Grain-size distribution", overview.sample_grading(row, work.standard, work.applying))
+    size, passing = POINT_COLUMNS
+    pairs = []
+    for point in row.data["points"]:
+        size_text = size.text(point["size_mm"], work.standard) or ""
+        pairs.append((plain_size(size_text), passing.text(point["passing_pct"], work.standard) or ""))
+    if pairs:
+        content.append(blocks.strip(["Size (mm)", "Passing (%)"], pairs))
+    content += blocks.charts((title, svg) for _, title, svg in overview.small_charts(row, tests, work.standard))
+    return content
+
+
+def _main_results(row: Row, tests: Sequence[TestRecord]) -> list[tuple[str, str]]:
+    """For the public page. Every run is there, so that a failing one is never hidden behind another."""
+    found = findings(tests)
+    lines = []
+    for key in HEADLINE:
+        runs = [(finding.run_name or finding.title, finding.reported) for finding in found if finding.gives(key)]
+        if len(runs) < 2:
+            runs = [(finding.condition, finding.reported) for finding in found if finding.gives(key)]
+        for name, reported in runs or [("", row.data["reported"])]:
+            for line in result_rows([sample_outputs()[key]], reported):
+                label = f"{line['label']}, {name}" if name else line["label"]
+                lines.append((label, f"{line['text']} {line['unit']}".strip()))
+    return lines
+
+
+def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Group]:
+    """One group a test, but sieve and sedimentation as the one curve that they make."""
+    reported = row.data["reported"]
+    curve_sources = [row.data["sources"].get(part) for part in CURVE_PARTS]
+    joined = [test for test in tests if str(test.pk) in curve_sources]
+    groups = []
+    for test in tests:
+        if test not in joined:
+            groups.append(
+                _group(test.run_title, method_line(test), result_rows(test.definition.outputs, test.reported))
+            )
+        elif test is joined[0]:
+            title = ", ".join(filter(None, ["Particle size", test.run_name]))
+            groups.append(_group(title, _joined_note(joined), _curve_rows(reported)))
+    groups.append(_group("Indices", "from the reported limits", result_rows(INDEX_OUTPUTS, reported)))
+    for specimen in row.data.get("other_specimens", []):
+        rows = result_rows(INDEX_OUTPUTS, {"plasticity_index": specimen["plasticity_index"]})
+        groups.append(_group(f"Indices, {specimen['name']}", "from its own limits", rows))
+    if "void_ratio" in reported:
+        stated = {line["key"] for group in groups for line in group["rows"]}
+        phase = [output for output in SAMPLE_PHASE_OUTPUTS if output.key not in stated]
+        groups.append(_group("Phase relations", "from density, water content and G", result_rows(phase, reported)))
+    return [group for group in groups if group["rows"]]
+
+
+def _group(title: str, note: str, rows: list[ResultRow]) -> Group:
+    return {"title": title, "note": note, "rows": [line for line in rows if line["key"] not in LEFT_OFF]}
 
 
 def _joined_note(tests: Sequence[TestRecord]) -> str:
     if len({test.reference for test in tests}) > 1 or any(test.other_laboratory for test in tests):
         return "; ".join(f"{test.title}: {method_line(test)}" for test in tests)
-    ways = [" ".join([*variants(test), test.method]) for test in tests]
+    ways = [" ".join([*test.variants, test.method]) for test in tests]
     return f"{tests[0].reference}, {' and '.join(ways)}"
 
 
-def _unreached_as_one(rows: list[Json]) -> list[Json]:
+def _curve_rows(reported: dict[str, str]) -> list[ResultRow]:
     """The sizes and coefficients that the curve does not reach share a line."""
+    wanted = {output.key: None for output in CURVE_OUTPUTS if output.key != "cobbles_pct"}
+    rows = result_rows(CURVE_OUTPUTS, wanted | reported)
+    rows = [line for line in rows if (line["key"], line["text"]) != ("cobbles_pct", "0.0")]
     unreached = [line for line in rows if line["text"] == UNDETERMINED and line["key"] in SHORT_NAMES]
     if len(unreached) < 2:
         return rows
-    label = ", ".join(SHORT_NAMES[line["key"]] for line in unreached)
-    return [*(line for line in rows if line not in unreached), unreached[0] | {"label": label}]
-
-
-def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Json]:
-    """One group a test, but sieve and sedimentation as the one curve that they make."""
-    reported = row.data["reported"]
-    joined = [
-        test for test in tests if str(test.pk) in map(row.data["sources"].get, ("sieve_points", "sedimentation_points"))
-    ]
-    groups = []
-    for test in tests:
-        if test not in joined:
-            groups.append((test.title, method_line(test), result_rows(test.definition.outputs, test.reported)))
-        elif test is joined[0]:
-            wanted = {output.key: None for output in CURVE_OUTPUTS if output.key != "cobbles_pct"}
-            note = _joined_note(joined)
-            rows = result_rows(CURVE_OUTPUTS, wanted | reported)
-            rows = [line for line in rows if (line["key"], line["text"]) != ("cobbles_pct", "0.0")]
-            groups.append(("Particle size", note, _unreached_as_one(rows)))
-    groups.append(("Indices", "from the reported limits", result_rows(INDEX_OUTPUTS, reported)))
-    if "void_ratio" in reported:
-        stated = {line["key"] for _, _, rows in groups for line in rows}
-        phase = (output for output in SAMPLE_PHASE_OUTPUTS if output.key not in stated)
-        groups.append(("Phase relations", "from density, water content and G", result_rows(phase, reported)))
-    return [
-        {"title": title, "note": note, "rows": [line for line in rows if line["key"] not in LEFT_OFF]}
-        for title, note, rows in groups
-        if rows
-    ]
+    shared = unreached[0].copy()
+    shared["label"] = ", ".join(SHORT_NAMES[line["key"]] for line in unreached)
+    return [*(line for line in rows if line not in unreached), shared]

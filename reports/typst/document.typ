@@ -38,12 +38,22 @@
   )).flatten(),
 ))
 
+#let alarms = ("Fail": rgb("#a3271b"), "Incomplete": rgb("#7a4b00"), "Not judged": rgb("#7a4b00"))
+#let verdict(part) = {
+  let colour = alarms.at(part.word, default: rgb("#1f6330"))
+  block(width: 100%, above: 6pt, below: 6pt, breakable: false, inset: 5pt, stroke: 0.8pt + colour, {
+    text(size: 10.5pt, fill: colour, bold(part.word))
+    h(8pt)
+    part.text
+  })
+}
+
 #let listing(part) = text(size: part.at("size", default: 7.8) * 1pt, table(
   columns: part.widths.map(width => if width == 0 { auto } else { width * 1fr }),
   align: part.numeric.map(numeric => if numeric { right } else { left }),
   inset: (x: 3.5pt, y: 3.3pt), stroke: (bottom: hair, rest: none),
   table.header(..part.head.map(head => table.cell(fill: tint, align: bottom, bold(head.replace(" (", "\n("))))),
-  ..part.rows.flatten().map(cell => if cell == "Fail" { text(fill: rgb("#a3271b"), bold(cell)) } else { cell }),
+  ..part.rows.flatten().map(cell => if cell in alarms { text(fill: alarms.at(cell), bold(cell)) } else { cell }),
 ))
 
 #let draw(part) = {
@@ -63,6 +73,8 @@
     grid(columns: (1fr, 1fr), column-gutter: 6mm, ..part.columns.map(groups => groups.map(results).join()))
   } else if part.kind == "table" {
     listing(part)
+  } else if part.kind == "verdict" {
+    verdict(part)
   } else if part.kind == "strip" {
     for rows in part.strips {
       block(breakable: false, spacing: 4pt, text(size: 7.2pt, grid(

@@ -24,6 +24,10 @@ def assert_holds_all_of(later, earlier):
     """A later release may add columns and rows, and must lose none."""
     now = tables(later)
     for name, rows in tables(earlier).items():
+        if name == "accounts.audithead.jsonl":  # an upgrade adds to the chain, which must go on from the same row
+            (head,) = rows.values()
+            assert now["accounts.auditentry.jsonl"][str(head["number"])]["sha256"] == head["sha256"]
+            continue
         for key, row in rows.items():
             wanted = {column: value for column, value in row.items() if column != "backed_up_at"}
             assert {column: now[name][key][column] for column in wanted} == wanted

@@ -1,0 +1,207 @@
+"""What a document states, apart from how it is worded or laid out.
+
+A certificate needs amending when its facts are no longer those that it was issued with. So whatever a document
+prints from the records must be a fact here; the stateful test fails otherwise. Keys and values are stored, and stay
+the same from release to release. To add a kind of fact, add a step to reports/upgrade.py.
+"""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+
+from accounts.certified import Difference
+from accounts.templatetags.pages import day, metres
+from reports.documents.work import Kind, Work
+from reports.models import Fact, sha256
+from reports.overview import Row
+from soilcalc.classification.systems import SYSTEMS
+from soilcalc.conformity import Requirement
+from soilcalc.display import result_rows
+from soilcalc.listing import TABLES
+from soilcalc.numbers import plain
+from soilcalc.sample import sample_outputs
+from tests_app.models import TestRecord
+from tests_app.services.runs import findings
+from tests_app.services.summaries import class_system, standing_runs
+
+Facts = dict[str, Fact]
+_Found = Iterator[tuple[str, Fact]]
+DATA = "data"  # the last part of the key of a test's attached results
+DECISION = "decision"
+LIMIT = "limit"
+DERIVED = "derived"
+STATE = "state"
+
+
+def facts_of(work: Work) -> Facts:
+    found = [*_particulars(work), *_limits(work)]
+    for row in work.rows:
+        prefix = "" if work.kind == Kind.SAMPLE else f"{row.sample.number}, "
+        for key, fact in _sample(work, row):
+            found.append((f"{row.sample.pk}/{key}", fact._replace(label=prefix + fact.label)))
+    return {key: fact for key, fact in found if fact.value}
+
+
+def data_key(test: TestRecord) -> str:
+    return f"{test.sample_id}/{test.place[1]}/{DATA}"
+
+
+def differing(issued: Mapping[str, Fact], now: Mapping[str, Fact]) -> list[str]:
+    """The keys of the facts that differ."""
+    return [key for key in {**issued, **now} if value_of(issued, key) != value_of(now, key)]
+
+
+def value_of(facts: Mapping[str, Fact], key: str) -> str:
+    return facts[key].value if key in facts else ""
+
+
+def describe(keys: Iterable[str], issued: Mapping[str, Fact], now: Mapping[str, Fact]) -> list[Difference]:
+    """For people: each as (what, was, is now)."""
+    keys = list(keys)
+    explained = {key.rpartition("/")[0] for key in keys if not key.endswith(f"/{DATA}")}
+    differences = []
+    for key in keys:
+        if key.endswith(f"/{DATA}") and key.rpartition("/")[0] in explained:
+            continue
+        label = (now.get(key) or issued[key]).label
+        was = issued[key].text if key in issued else ""
+        is_now = now[key].text if key in now else ""
+        differences.append((label, was, "Changed" if is_now == was else is_now))
+    return differences
+
+
+def digest(differences: Iterable[Difference]) -> str:
+    return sha256(json.dumps(sorted(map(list, differences))))
+
+
+def requirements(facts: Mapping[str, Fact]) -> list[Requirement]:
+    """The limits that a document was judged by."""
+    found = []
+    for key, fact in facts.items():
+        if key.startswith(f"{LIMIT}/") and " to " in fact.value:
+            _, quantity, size_mm, condition = key.split("/")
+            least, most = (Decimal(bound) if bound else None for bound in fact.value.split(" to "))
+            found.append(Requirement(quantity, least, most, Decimal(size_mm) or None, condition))
+    return found
+
+
+def _text(label: str, text: str) -> Fact:
+    return Fact(label, text, text)
+
+
+def _days(label: str, days: Iterable[date | None]) -> Fact:
+    """Documents give the first and the last."""
+    known = sorted(set(filter(None, days)))
+    ends = list(dict.fromkeys(known[:1] + known[-1:]))
+    return Fact(label, " to ".join(map(day, ends)), " ".join(map(str, ends)))
+
+
+def _particulars(work: Work) -> _Found:
+    project, client = work.project, work.project.client
+    if client:
+        yield "client", Fact("Client", client.name, f"{client.pk} {client.name}")
+        yield "address", _text("Address", ", ".join(client.address.splitlines()))
+    yield "project", _text("Project", f"{project.name} ({project.code})")
+    yield "site", _text("Site", project.site)
+    if not work.rows:
+        return
+    yield "sampled", _days("Sampled", (row.sample.sampled_on for row in work.rows))
+    if work.kind != Kind.FIELD_DENSITY:
+        yield "received", _days("Received", (row.sample.received_on for row in work.rows))
+    yield "testers", _text("Tested by", ", ".join(sorted({name for test in work.tests for name in test.testers})))
+    if work.kind == Kind.PROJECT:
+        yield from _drawn_boreholes(work)
+
+
+def _drawn_boreholes(work: Work) -> _Found:
+    for borehole in work.project.boreholes.exclude(easting_m=None).exclude(northing_m=None):
+        position = f"{borehole.name} at {metres(borehole.easting_m)} E, {metres(borehole.northing_m)} N"
+        yield f"plan/{borehole.pk}", _text("On the plan", position)
+    for borehole in dict.fromkeys(row.sample.borehole for row in work.rows if row.sample.depth_top_m is not None):
+        if borehole.is_logged:
+            water = f"water at {metres(borehole.water_table_m)} m" if borehole.water_table_m is not None else "no water"
+            yield f"log/{borehole.pk}", Fact(f"Log of {borehole.name}", water, f"log {metres(borehole.water_table_m)}")
+
+
+def limit_key(requirement: Requirement) -> str:
+    return f"{LIMIT}/{requirement.quantity}/{plain(requirement.size_mm or 0)}/{requirement.condition}"
+
+
+def limit_fact(requirement: Requirement) -> Fact:
+    bounds = (requirement.least, requirement.most)
+    value = " to ".join("" if bound is None else f"{Decimal(bound).normalize():f}" for bound in bounds)
+    return Fact(f"Limit: {requirement.label}", requirement.wording, value)
+
+
+def _limits(work: Work) -> _Found:
+    if work.applying:
+        yield "specification", _text("Specification", work.project.specification)
+    for requirement in work.applying:
+        yield limit_key(requirement), limit_fact(requirement)
+
+
+def _sample(work: Work, row: Row) -> _Found:
+    sample, tests = row.sample, work.by_sample[row.sample.pk]
+    yield "borehole", _text(sample.borehole.get_kind_display(), sample.borehole.name)
+    yield "depth", Fact("Depth", f"{sample.depth} m", sample.depth)
+    yield "reference", _text("Client's reference", sample.client_reference)
+    if work.kind == Kind.SAMPLE:
+        yield "kind", Fact("Taken from", sample.borehole.get_kind_display(), sample.borehole.kind)
+        yield "type", Fact("Sample type", sample.type_name, sample.sample_type)
+        yield "description", _text("Description", sample.full_description)
+        yield "condition", _text("Condition", sample.condition)
+    elif work.is_charted_by_chainage and any(test.reported.get("compaction_pct") for test in tests):
+        yield "chainage", _text("Chainage (m)", metres(sample.borehole.chainage_m))
+    for test in tests:
+        for key, fact in _test(work, test):
+            yield f"{test.place[1]}/{key}", fact._replace(label=f"{test.run_title}: {fact.label}")
+    if work.kind != Kind.FIELD_DENSITY:
+        yield from _derived(work, row, tests)
+    if verdict := work.judgements[sample.pk].verdict:
+        yield DECISION, Fact("Decision", verdict.label, verdict.value)
+
+
+def _test(work: Work, test: TestRecord) -> _Found:
+    for line in result_rows(test.definition.outputs, test.reported):
+        text = f"{line['text']} {line['unit']}".strip()
+        yield line["key"], Fact(line["label"], text, test.reported.get(line["key"]) or "")
+    yield "tested_on", _days("Date of test", [test.tested_on])
+    yield "specimen", _text("Specimen", test.specimen)
+    yield "deviations", _text("Deviations", test.deviations)
+    yield "variants", _text("Method", ", ".join(test.variants))
+    yield "self_approved", _text("Approved by its tester", "Yes" if test.self_approved else "")
+    choices = sorted(f"{path} {one['value']} {one['by']} {one['reason']}" for path, one in test.choices.items())
+    yield "choices", Fact("Reviewer's choices", " ".join(test.choice_notes()) if choices else "", "\n".join(choices))
+    assumed = [value for value in test.borrowed_values() if "source" not in value]
+    yield "assumed", _text("Assumed values", ", ".join(value["text"] for value in assumed))
+    if offer := test.reference_density:
+        yield "compared_with", Fact("Compared with", offer["title"], offer["test"])
+    if obstacle := work.obstacles.get(test):
+        yield STATE, Fact("State", f"It {obstacle}", "unsettled")
+    yield DATA, Fact("Unrounded results", "As tested", test.results_digest())
+
+
+def _derived(work: Work, row: Row, tests: list[TestRecord]) -> _Found:
+    summary = row.data
+    listed = {key for columns in TABLES.values() for key in columns} | {one.quantity for one in work.applying}
+    outputs = [output for key, output in sample_outputs().items() if key not in summary["sources"]]
+    for line in result_rows(outputs, summary["reported"]):
+        if work.kind == Kind.SAMPLE or line["key"] in listed:
+            yield (
+                f"{DERIVED}/{line['key']}",
+                Fact(line["label"], f"{line['text']} {line['unit']}".strip(), line["text"]),
+            )
+    for finding in standing_runs(summary["sources"], findings(tests), feeding_only=work.kind == Kind.SAMPLE).values():
+        main = finding.method.gives[0]
+        how = "chosen" if finding.is_chosen else "first"
+        yield f"{DERIVED}/standing/{main}", Fact("Stands for the sample", finding.title, f"{finding.id} {how}")
+    for system in SYSTEMS if work.kind == Kind.SAMPLE else [class_system(work.standard)]:
+        soil_class = summary["classes"][system]
+        symbol = soil_class["symbol"] or ""
+        title = {str(key): one.title for key, one in SYSTEMS.items()}[system]
+        yield f"class/{system}", Fact(f"Class by {title}", f"{symbol} {soil_class['name'] or ''}".strip(), symbol)
+        if overruled := soil_class.get("overruled"):
+            name = soil_class["name"] if work.kind == Kind.SAMPLE else ""
+            text = f"{overruled['by']}: {overruled['reason']}"
+            yield f"overruled/{system}", Fact(f"Class by {title}, overruled", text, f"{text} {name}")

@@ -1,0 +1,127 @@
+"""The approved work that a document reports, and its verdicts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from uuid import UUID
+
+from django.core.exceptions import ValidationError
+
+from accounts.models import Laboratory
+from reports.models import Certificate
+from reports.overview import Row
+from samples.models import Project, Sample
+from soilcalc.conformity import COMPACTION, Judgement, Requirement, Verdict, overall
+from soilcalc.cross_checks import Description
+from soilcalc.sample import Summary, summarise
+from soilcalc.standards import Standard
+from tests_app.models import Status, TestRecord
+from tests_app.services import verdicts
+from tests_app.services.runs import findings
+from tests_app.services.sources import unsettled
+from tests_app.services.summaries import summary_of
+
+Kind = Certificate.Kind
+FIELD_RESULTS = ("bulk_density_g_cm3", "water_content_pct", "dry_density_g_cm3", "compaction_pct")
+
+
+@dataclass
+class Work:
+    kind: Certificate.Kind
+    project: Project
+    laboratory: Laboratory
+    requirements: list[Requirement]
+    rows: list[Row] = field(default_factory=list)
+    by_sample: dict[UUID, list[TestRecord]] = field(default_factory=dict)
+    judgements: dict[UUID, Judgement] = field(default_factory=dict)
+
+    @property
+    def standard(self) -> Standard:
+        return Standard(self.project.standard)
+
+    @property
+    def tests(self) -> list[TestRecord]:
+        return [test for row in self.rows for test in self.by_sample[row.sample.pk]]
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return overall(judgement.verdict for judgement in self.judgements.values())
+
+    @property
+    def applying(self) -> list[Requirement]:
+        applying = {one for judgement in self.judgements.values() for one in judgement.applying}
+        return [requirement for requirement in self.requirements if requirement in applying]
+
+    @cached_property
+    def is_charted_by_chainage(self) -> bool:
+        charted = [test for test in self.tests if test.reported.get(COMPACTION)]
+        return all(test.sample.borehole.chainage_m is not None for test in charted)
+
+    @cached_property
+    def obstacles(self) -> dict[TestRecord, str]:
+        """Why a test, though approved, cannot be certified as it stands."""
+        flagged = {test: f"is flagged for review: {test.review_flag}" for test in self.tests if test.review_flag}
+        return unsettled(self.tests) | flagged
+
+    def add(self, sample: Sample, tests: list[TestRecord]) -> None:
+        if self.kind == Kind.FIELD_DENSITY:
+            summary = self._field_summary(tests)
+        else:
+            summary = summary_of(sample, tests, self.laboratory, sample.overrides.all())
+        self.rows.append(Row(sample, dict(summary)))
+        self.by_sample[sample.pk] = tests
+        in_field = verdicts.is_field_work(tests)
+        if self.kind == Kind.SAMPLE:  # a core may yet be tested further, where a test in place cannot
+            in_field = in_field and sample.sample_type == verdicts.IN_PLACE
+        self.judgements[sample.pk] = verdicts.of_sample(
+            sample, tests, summary, self.requirements, self.laboratory, in_field=in_field
+        )
+
+    def _field_summary(self, tests: list[TestRecord]) -> Summary:
+        """With no class, nor anything else that a field density certificate does not state."""
+        summary = summarise(findings(tests), self.standard, self.laboratory.settings, Description())
+        summary["results"] = {key: value for key, value in summary["results"].items() if key in FIELD_RESULTS}
+        summary["reported"] = {key: text for key, text in summary["reported"].items() if key in FIELD_RESULTS}
+        return summary
+
+    def require_sound(self) -> "Work":
+        if self.project.client is None:
+            raise ValidationError("This project has no client yet. Choose one in its details.")
+        if not self.rows and self.kind == Kind.FIELD_DENSITY:
+            raise ValidationError("None of these samples has an approved field density test.")
+        if not self.rows:
+            raise ValidationError("No test has been approved yet, so there is nothing to certify.")
+        for test, obstacle in self.obstacles.items():
+            raise ValidationError(f"{test} {obstacle}")
+        return self
+
+
+def gather(
+    kind: str,
+    project: Project,
+    samples: Sequence[Sample],
+    laboratory: Laboratory,
+    *,
+    tests: Iterable[TestRecord] | None = None,
+    requirements: list[Requirement] | None = None,
+) -> Work:
+    """Those of the samples that have approved tests, each summarised from these alone.
+
+    `tests` and `requirements` stand in for today's.
+    """
+    work = Work(Kind(kind), project, laboratory, project.requirements() if requirements is None else requirements)
+    ids = [sample.pk for sample in samples]
+    if tests is None:
+        tests = TestRecord.objects.filter(sample__in=ids, status=Status.APPROVED).current()
+    by_sample: dict[UUID, list[TestRecord]] = {}
+    for test in tests:
+        if kind != Kind.FIELD_DENSITY or test.definition.is_field_density:
+            by_sample.setdefault(test.sample_id, []).append(test)
+    found = Sample.objects.filter(pk__in=ids, project=project).select_related("borehole")
+    for sample in found.prefetch_related("overrides").order_by("number"):
+        sample.project = project
+        for test in by_sample.get(sample.pk, []):
+            test.sample = sample
+        if sample.pk in by_sample:
+            work.add(sample, by_sample[sample.pk])
+    return work
