@@ -13,7 +13,7 @@ router = SimpleRouter(use_regex_path=False)
 for prefix, routes in {
     "clients": api_views.Clients,
     "assignees": api_views.Assignees,
-    "projects": samples_api.Projects,
+    "projects": reports_api.CertifiedProjects,
     "limits": samples_api.Limits,
     "boreholes": samples_api.Boreholes,
     "samples": tests_api.TestedSamples,

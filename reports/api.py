@@ -11,11 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts import api
+from accounts.models import Client
 from accounts.pages import download
-from reports import services
+from reports import amendments, clients, services
 from reports.documents import paper
 from reports.models import Certificate
-from samples.api import ScopedViewSet
+from samples.api import Projects, ScopedViewSet
 from samples.models import Project, Sample
 
 PDF = {(200, "application/pdf"): OpenApiTypes.BINARY}
@@ -25,21 +26,36 @@ class CertificateSerializer(serializers.ModelSerializer[Certificate]):
     class Meta:
         model = Certificate
         fields = [
-            *(
-                "id",
-                "version",
-                "kind",
-                "number",
-                "revision",
-                "ulr",
-                "status",
-                "project",
-                "sample",
-                "samples",
-                "subject",
-            ),
-            *("issued_at", "remarks", "replaces", "reason", "withdrawal_reason", "sha256"),
+            "id",
+            "version",
+            "kind",
+            "number",
+            "revision",
+            "ulr",
+            "status",
+            "verdict",
+            "needs_amendment",
+            "project",
+            "sample",
+            "samples",
+            "subject",
+            "issued_at",
+            "remarks",
+            "replaces",
+            "reason",
+            "withdrawal_reason",
+            "sha256",
         ]
+
+    def to_representation(self, certificate: Certificate) -> dict[str, Any]:
+        amendments.bring_up_to_date([certificate])
+        return super().to_representation(certificate)
+
+
+class DifferenceSerializer(serializers.Serializer[Any]):
+    what = serializers.CharField()
+    was = serializers.CharField(allow_blank=True)
+    is_now = serializers.CharField(allow_blank=True)
 
 
 class Issue(api.Strict):
@@ -81,7 +97,9 @@ class Certificates(ScopedViewSet):
     queryset = Certificate.objects.prefetch_related("samples").order_by("issued_at", "pk")
     serializer_class = CertificateSerializer
     content_negotiation_class = api.AnyAccept
-    filterset_class = api.filters(Certificate, "kind", "status", "number", project="project", sample="samples")
+    filterset_class = api.filters(
+        Certificate, "kind", "status", "number", "verdict", "needs_amendment", project="project", sample="samples"
+    )
 
     @extend_schema(request=Issue, responses={201: CertificateSerializer})
     def create(self, request: Request) -> Response:
@@ -127,3 +145,40 @@ class Certificates(ScopedViewSet):
         return self.answer(
             services.withdraw(self.get_object(), by=api.user_of(request), **api.valid(Withdrawal, request))
         )
+
+    @extend_schema(responses=DifferenceSerializer(many=True), filters=False)
+    @action(detail=True, permission_classes=[api.IsStaff], pagination_class=None)
+    def differences(self, request: Request, pk: str) -> Response:
+        """What it states, wherever the records now say otherwise."""
+        found = amendments.differences(self.get_object())
+        return Response([{"what": what, "was": was, "is_now": is_now} for what, was, is_now in found])
+
+    @extend_schema(request=Withdrawal, responses=CertificateSerializer)
+    @action(["post"], detail=True)
+    def stands(self, request: Request, pk: str) -> Response:
+        """Record why a marked certificate need not be amended."""
+        reason = api.valid(Withdrawal, request)["reason"]
+        return self.answer(amendments.let_stand(self.get_object(), by=api.user_of(request), reason=reason))
+
+
+class ClientCorrection(api.Reasoned):
+    client = api.related(Client.objects.all())
+
+
+class ReissueSerializer(serializers.Serializer[Any]):
+    withdrawn = CertificateSerializer(many=True)
+    issued = CertificateSerializer(many=True)
+    held_back = serializers.ListField(child=serializers.CharField(), help_text="Why others were not issued afresh.")
+
+
+class CertifiedProjects(Projects):
+    """Projects."""
+
+    @extend_schema(request=ClientCorrection, responses=ReissueSerializer)
+    @action(["post"], detail=True, url_path="correct-client", url_name="correct-client")
+    def correct_client(self, request: Request, pk: str) -> Response:
+        """Withdraw the certificates, end that company's access, and issue them afresh to the right one."""
+        site = request.build_absolute_uri("/")
+        project, values = self.get_object(), api.valid(ClientCorrection, request)
+        reissue = clients.correct_client(project, by=api.user_of(request), site=site, **values)
+        return Response(ReissueSerializer(reissue).data)

@@ -2,6 +2,8 @@
 
 from django import forms
 
+from accounts.models import Client
+
 
 class IssueForm(forms.Form):
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
@@ -30,3 +32,25 @@ class SealForm(forms.Form):
         if self.cleaned_data["file"].size > 2**18:
             raise forms.ValidationError("A key file is far smaller than this.")
         return bytes(self.cleaned_data["file"].read())
+
+
+class StandsForm(forms.Form):
+    seen = forms.CharField(widget=forms.HiddenInput)
+    reason = forms.CharField(label="Why it stands", max_length=1000, widget=forms.Textarea(attrs={"rows": 2}))
+
+
+class SettleForm(forms.Form):
+    reason = forms.CharField(
+        max_length=1000,
+        widget=forms.Textarea(attrs={"rows": 2}),
+        help_text="Each revision prints it. For certificates that stand, it goes in the audit trail alone.",
+    )
+
+
+class ClientCorrectionForm(forms.Form):
+    client = forms.ModelChoiceField(Client.objects.all(), label="The right client")
+    reason = forms.CharField(
+        max_length=1000,
+        widget=forms.Textarea(attrs={"rows": 2}),
+        help_text="The other company reads this, and so does anyone who scans a withdrawn certificate.",
+    )

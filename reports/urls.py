@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reports.views import certificates, check, issuing, management, project, review, sample, search
+from reports.views import amending, certificates, check, issuing, management, project, review, sample, search
 
 urlpatterns = [
     path("", management.home, name="home"),
@@ -12,6 +12,7 @@ urlpatterns = [
     path("s/<slug:number>", search.scanned, name="scanned"),
     path("review/", review.queue, name="review"),
     path("review/batch/", review.batch, name="batch"),
+    path("review/amend/", amending.marked, name="to_amend"),
     path("samples/<uuid:pk>/", sample.report, name="sample"),
     path("samples/<uuid:pk>/history/", sample.history, name="history"),
     path("samples/<uuid:pk>/charts/<slug:name>.<slug:extension>", sample.chart, name="sample_chart"),
@@ -32,6 +33,8 @@ urlpatterns = [
     path("certificates/<uuid:pk>/pdf/", certificates.pdf, name="certificate_pdf"),
     path("certificates/<uuid:pk>/amend/", issuing.amend, name="amend"),
     path("certificates/<uuid:pk>/withdraw/", issuing.withdraw, name="withdraw"),
+    path("certificates/<uuid:pk>/stands/", amending.stands, name="stands"),
+    path("projects/<uuid:pk>/client/", amending.correct_client, name="correct_client"),
     path("portal/", certificates.portal_projects, name="portal"),
     path("portal/<uuid:pk>/", certificates.portal_project, name="portal_project"),
     path("c/<slug:key>", check.check, name="check"),

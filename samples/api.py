@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -12,6 +13,7 @@ from accounts import api
 from accounts.models import User
 from samples import services
 from samples.forms import DESCRIPTION_FIELDS, REGISTER_FIELDS
+from samples.merging import merge_boreholes
 from samples.models import Borehole, Limit, Project, Sample
 
 
@@ -48,13 +50,23 @@ class SampleSerializer(RecordSerializer):
 
     class Meta:
         model = Sample
-        fields = ["id", "version", "number", "project", "borehole", *REGISTER_FIELDS, *DESCRIPTION_FIELDS, "reason"]
+        fields = [
+            "id",
+            "version",
+            "number",
+            "project",
+            "borehole",
+            *REGISTER_FIELDS,
+            *DESCRIPTION_FIELDS,
+            "is_cancelled",
+            "reason",
+        ]
 
 
 class LimitSerializer(RecordSerializer):
     class Meta:
         model = Limit
-        fields = ["id", "project", "quantity", "size_mm", "least", "most", "version"]
+        fields = ["id", "project", "quantity", "size_mm", "condition", "least", "most", "version"]
 
 
 class ScopedViewSet(viewsets.ReadOnlyModelViewSet[Any]):
@@ -92,6 +104,10 @@ class Projects(RecordViewSet):
         return services.save_project(record, **values)
 
 
+class Merge(api.Reasoned):
+    into = api.related(Borehole.objects.all())
+
+
 class Boreholes(RecordViewSet):
     """Boreholes, trial pits, road chainages and stockpiles."""
 
@@ -102,6 +118,12 @@ class Boreholes(RecordViewSet):
     def save(self, record: Borehole | None, **values: Any) -> Borehole:
         return services.save_borehole(record, **values)
 
+    @extend_schema(request=Merge, responses=BoreholeSerializer)
+    @action(["post"], detail=True)
+    def merge(self, request: Request, pk: str) -> Response:
+        """Move its samples to another borehole, which is the answer."""
+        return self.answer(merge_boreholes(self.get_object(), by=api.user_of(request), **api.valid(Merge, request)))
+
 
 class Samples(RecordViewSet):
     """Samples. The laboratory number is given on registration."""
@@ -109,6 +131,13 @@ class Samples(RecordViewSet):
     queryset = Sample.objects.order_by("number")
     serializer_class = SampleSerializer
     filterset_class = api.filters(Sample, "number", "client_reference", project="project", borehole="borehole")
+
+    def get_queryset(self) -> QuerySet[Any]:
+        """Staff can still read a cancelled one by its id."""
+        user = self.request.user
+        if self.detail and self.request.method == "GET" and isinstance(user, User) and user.is_lab_staff:
+            return Sample.with_cancelled.all()
+        return super().get_queryset()
 
     def save(self, record: Sample | None, **values: Any) -> Sample:
         if record:

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from accounts import api
 from accounts.audit import audited
 from accounts.models import AuditEntry, Laboratory, User
-from samples.api import Samples, ScopedViewSet
+from samples.api import Samples, SampleSerializer, ScopedViewSet
 from samples.models import Sample
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.errors import Refusal
@@ -21,7 +21,7 @@ from soilcalc.interface import calculate
 from soilcalc.registry import orderable_methods
 from tests_app.api_schema import READINGS, reference
 from tests_app.models import Equipment, SampleSummary, Suite, TestRecord
-from tests_app.services import orders, review, worksheets
+from tests_app.services import corrections, judgements, orders, review, verdicts, worksheets
 from tests_app.services.locks import lock
 
 
@@ -41,6 +41,8 @@ class ReadingsField(serializers.JSONField):
 class ReportedTestSerializer(serializers.ModelSerializer[TestRecord]):
     """What a client may read: the results that a certificate gave them."""
 
+    title = serializers.CharField(source="run_title", help_text="With what tells this run apart.")
+
     class Meta:
         model = TestRecord
         fields = [
@@ -53,6 +55,8 @@ class ReportedTestSerializer(serializers.ModelSerializer[TestRecord]):
             "results",
             "reported",
             "other_laboratory",
+            "specimen",
+            "title",
         ]
 
 
@@ -63,9 +67,25 @@ class TestSerializer(ReportedTestSerializer):
     class Meta(ReportedTestSerializer.Meta):
         fields = [
             *ReportedTestSerializer.Meta.fields,
-            *("version", "assignee", "due_on", "readings", "warnings", "supplied", "deviations", "compaction_test"),
-            *("equipment_used", "entered_by", "comment", "approved_at", "approved_by", "self_approved", "review_flag"),
-            *("replaces", "calculation_version"),
+            "version",
+            "assignee",
+            "due_on",
+            "readings",
+            "choices",
+            "warnings",
+            "supplied",
+            "deviations",
+            "compaction_test",
+            "equipment_used",
+            "entered_by",
+            "comment",
+            "approved_at",
+            "approved_by",
+            "self_approved",
+            "review_flag",
+            "replaces",
+            "is_chosen",
+            "calculation_version",
         ]
 
 
@@ -78,6 +98,7 @@ class Worksheet(Assignment):
     readings = ReadingsField(required=False, help_text="The whole sheet, which may be unfinished.")
     tested_on = serializers.DateField(required=False)
     deviations = serializers.CharField(required=False, allow_blank=True, max_length=1000)
+    specimen = serializers.CharField(required=False, allow_blank=True, max_length=60)
     compaction_test = api.related(TestRecord.objects.all(), required=False, allow_null=True)
     equipment = serializers.ListField(
         child=api.related(Equipment.objects.all()), required=False, help_text="Its constants fill blank readings."
@@ -97,6 +118,16 @@ class Order(Assignment):
     samples = serializers.ListField(child=api.related(Sample.objects.all()), min_length=1, max_length=500)
     methods = serializers.ListField(child=serializers.CharField(), required=False)
     suite = serializers.CharField(required=False, help_text="A suite's name, such as Classification.")
+
+
+class Choices(api.Reasoned):
+    choices = serializers.DictField(
+        help_text='By path, such as {"origin_mm": 1.5} or {"trials.3.excluded": true}. Null resets one.'
+    )
+
+
+class Move(api.Reasoned):
+    to = api.related(Sample.objects.all())
 
 
 def _step(service: Callable[..., Any], name: str, body: type[api.Versioned], summary: str) -> Any:
@@ -173,6 +204,9 @@ class Tests(ScopedViewSet):
     step_recalculate = _step(review.recalculate_flagged, "recalculate", api.Versioned, "Take up a changed source.")
     step_retest = _step(review.retest, "retest", api.Reasoned, "Replace this run; answers with the new test.")
     step_cancel = _step(review.cancel, "cancel", api.Reasoned, "Cancel a test.")
+    step_choices = _step(judgements.make_choices, "choices", Choices, "Set an origin, or leave out a point.")
+    step_choose = _step(judgements.choose_run, "choose", api.Reasoned, "Have this run stand for the sample.")
+    step_move = _step(corrections.move_readings, "move", Move, "Move the readings to the right sample.")
 
 
 class Overruling(api.Strict):
@@ -194,9 +228,22 @@ class TestedSamples(Samples):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True, permission_classes=[api.IsStaff])
     def summary(self, request: Request, pk: str) -> Response:
-        """The curve, indices, classes and checks from the sample's current tests, approved or not."""
-        summary = SampleSummary.of(self.get_object())
-        return Response(summary.data | {"progress": summary.progress, "is_provisional": summary.is_provisional})
+        """The curve, indices, classes, checks and verdict from the sample's current tests, approved or not."""
+        sample = self.get_object()
+        summary = SampleSummary.of(sample)
+        tests, requirements = list(sample.tests.current()), sample.project.requirements()
+        judgement = verdicts.of_sample(sample, tests, summary.values, requirements, Laboratory.current())
+        state = {"progress": summary.progress, "is_provisional": summary.is_provisional}
+        return Response(summary.data | state | {"verdict": judgement.verdict, "judged": judgement.lines})
+
+    @extend_schema(request=api.Reasoned, responses=SampleSerializer)
+    @action(["post"], detail=True)
+    def cancel(self, request: Request, pk: str) -> Response:
+        """Cancel the sample and its tests."""
+        sample = self.get_object()
+        return self.answer(
+            corrections.cancel_sample(sample, by=api.user_of(request), **api.valid(api.Reasoned, request))
+        )
 
     @extend_schema(request=Overruling, responses=OpenApiTypes.OBJECT)
     @action(["post"], detail=True)

@@ -6,10 +6,15 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from accounts.fields import DateInput, RecordForm
+from accounts.fields import DateInput, ReasonForm, RecordForm
 from accounts.models import User
+from samples.models import Borehole, Sample
+from soilcalc.choices import open_choices
+from soilcalc.display import heading
+from soilcalc.layout import layout, path_label
 from soilcalc.numbers import parse_number
 from soilcalc.registry import orderable_methods
+from soilcalc.sheet import stored_cells
 from tests_app.models import ClassOverride, Equipment, SieveSet, Suite, TestRecord
 from tests_app.services.worksheets import compaction_choices
 
@@ -29,7 +34,8 @@ def _methods(**options: Any) -> forms.MultipleChoiceField:
 class CompactionChoice(forms.ModelChoiceField[TestRecord]):
     def label_from_instance(self, test: TestRecord) -> str:
         maximum = test.reported.get("max_dry_density_g_cm3")
-        return f"{test.sample.number}, {test.sample.borehole}: {f'{maximum} g/cm³' if maximum else 'no result yet'}"
+        names = filter(None, [test.sample.number, test.sample.borehole.name, test.run_name])
+        return f"{', '.join(names)}: {f'{maximum} g/cm³' if maximum else 'no result yet'}"
 
 
 class EquipmentChoice(forms.ModelMultipleChoiceField[Equipment]):
@@ -46,6 +52,9 @@ class WorksheetForm(forms.Form):
     deviations = forms.CharField(
         label="Deviations from the method", required=False, max_length=1000, help_text="The certificate shows them."
     )
+    specimen = forms.CharField(
+        required=False, max_length=60, help_text="Only where several are tested. Limits pair within a specimen."
+    )
     reason = forms.CharField(label="Reason for changing a submitted test", required=False, max_length=1000)
     compaction_test = CompactionChoice(None, required=False, empty_label="None", label="Compare with compaction test")
     equipment = EquipmentChoice(Equipment.objects.all(), required=False)
@@ -53,10 +62,54 @@ class WorksheetForm(forms.Form):
     def __init__(self, data: Any = None, *, test: TestRecord) -> None:
         initial = {}
         if data is None:
-            initial = {name: getattr(test, name) for name in ("version", "tested_on", "deviations")}
+            initial = {name: getattr(test, name) for name in ("version", "tested_on", "deviations", "specimen")}
             initial |= {"compaction_test": test.compaction_test_id, "reason": test.comment[:1000]}
         super().__init__(data, initial=initial, use_required_attribute=False)
         self.fields["compaction_test"].queryset = compaction_choices(test)  # type: ignore[attr-defined]
+
+
+class ChoicesForm(ReasonForm):
+    """A field for each choice that the test allows, named by its path."""
+
+    def __init__(self, data: Any = None, files: Any = None, *, test: TestRecord) -> None:
+        initial = {path: choice["value"] for path, choice in test.choices.items()}
+        super().__init__(data, files, initial=initial | {"version": test.version})
+        self.fields["reason"].widget.attrs.pop("autofocus")
+        method, paths = test.definition, open_choices(test.definition, test.readings)
+        cells = stored_cells(method, test.readings, test.reported)
+        for path, node in paths.items():
+            label = path_label(layout(method.readings), path)
+            row = path.rpartition(".")[0]
+            columns = method.columns.get(row.partition(".")[0], ())
+            figures = [f"{heading(one)} {cells[key]}" for one in columns if (key := f"{row}.{one.key}") in cells]
+            note = "; ".join(figures) or node.note
+            if node.kind == "tick":
+                self.fields[path] = forms.BooleanField(label=label, required=False, help_text=note)
+            else:
+                label = f"{label} ({node.unit})" if node.unit else label
+                self.fields[path] = forms.CharField(label=label, required=False, max_length=60, help_text=note)
+        self.order_fields(list(paths))
+
+
+class MoveForm(ReasonForm):
+    to = forms.CharField(label="Laboratory no. of the right sample", max_length=20)
+    field_order = ["to"]
+
+    def clean_to(self) -> Sample:
+        sample = Sample.objects.filter(number=self.cleaned_data["to"].upper()).first()
+        if sample is None:
+            raise ValidationError("No sample has this number. Give it in full, as on its label.")
+        return sample
+
+
+class MergeForm(ReasonForm):
+    into = forms.ModelChoiceField(Borehole.objects.none(), label="Merge into")
+    field_order = ["into"]
+
+    def __init__(self, data: Any = None, files: Any = None, *, borehole: Borehole) -> None:
+        super().__init__(data, files, initial={"version": borehole.version})
+        others = borehole.project.boreholes.exclude(pk=borehole.pk).order_by("name")
+        self.fields["into"].queryset = others  # type: ignore[attr-defined]
 
 
 class AssignForm(forms.Form):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from tests_app.views import calculators, equipment, ordering, queue, steps, worksheet
+from tests_app.views import calculators, corrections, equipment, ordering, queue, steps, worksheet
 
 urlpatterns = [
     path("work/", queue.queue, name="queue"),
@@ -11,9 +11,13 @@ urlpatterns = [
     path("tests/<uuid:pk>/calculate/", worksheet.calculate, name="worksheet_calculate"),
     path("tests/<uuid:pk>/save/", worksheet.save, name="worksheet_save"),
     path("tests/<uuid:pk>/dry-mass/", queue.dry_mass, name="dry_mass"),
+    path("tests/<uuid:pk>/choices/", steps.choices, name="choices"),
+    path("tests/<uuid:pk>/move/", corrections.move, name="move"),
     path("tests/<uuid:pk>/<slug:step>/", steps.reasoned_step, name="test_step"),
     path("samples/<uuid:pk>/approve/", steps.approve, name="approve"),
     path("samples/<uuid:pk>/overrule/", steps.overrule, name="overrule"),
+    path("samples/<uuid:pk>/cancel/", corrections.cancel_sample, name="sample_cancel"),
+    path("boreholes/<uuid:pk>/merge/", corrections.merge, name="borehole_merge"),
     path("equipment/", equipment.register, name="equipment"),
     path("equipment/tins/", equipment.tins, name="tins"),
     path("equipment/new/<slug:kind>/", equipment.edit, name="equipment_new"),

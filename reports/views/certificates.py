@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.access import Request, requires, signed_in
 from accounts.models import Mail, Role
 from accounts.pages import UUID_PATTERN, download, paged, safe_filename
-from reports import services
+from reports import amendments, services
 from reports.documents import paper
 from reports.models import Certificate
 from samples.models import Project
@@ -32,7 +32,9 @@ CLIENT_STAGES = {
 
 
 def get_certificate(request: Request, pk: UUID) -> Certificate:
-    return get_object_or_404(Certificate.objects.visible_to(request.user).select_related("project", "client"), pk=pk)
+    found = get_object_or_404(Certificate.objects.visible_to(request.user).select_related("project", "client"), pk=pk)
+    amendments.bring_up_to_date([found])
+    return found
 
 
 @signed_in
@@ -50,7 +52,9 @@ def certificates(request: Request) -> HttpResponse:
             Q(samples__number__iexact=text) | Q(samples__client_reference__iexact=text)
         )
         found = found.filter(matches | Q(pk__in=in_samples.values("pk")))
-    return render(request, "reports/certificates.html", context | {"page": paged(request, found, 30)})
+    page = paged(request, found, 30)
+    amendments.bring_up_to_date(page.rows)
+    return render(request, "reports/certificates.html", context | {"page": page})
 
 
 @signed_in
@@ -81,6 +85,7 @@ def project_zip(request: Request, pk: UUID) -> HttpResponseBase:
     if not (found := list(current.order_by("issued_at"))):
         messages.info(request, "This project has no current certificate yet.")
         return redirect("certificates")
+    amendments.bring_up_to_date(found)
     file = tempfile.SpooledTemporaryFile(16 * 2**20)  # noqa: SIM115 - the response closes it
     with zipfile.ZipFile(file, "w") as archive:
         for one in found:
@@ -93,7 +98,8 @@ def project_zip(request: Request, pk: UUID) -> HttpResponseBase:
 def portal_projects(request: Request) -> HttpResponse:
     own = Project.objects.filter(client=request.user.client_id).order_by("-created_at")
     issued = Count("samples", filter=Q(samples__summary__progress=Progress.ISSUED))
-    page = paged(request, own.annotate(sample_count=Count("samples"), issued_count=issued))
+    received = Count("samples", filter=Q(samples__is_cancelled=False))
+    page = paged(request, own.annotate(sample_count=received, issued_count=issued))
     return render(request, "reports/portal_projects.html", {"page": page})
 
 
@@ -110,5 +116,11 @@ def portal_project(request: Request, pk: UUID) -> HttpResponse:
         sample__in=page.rows, certificate__client=request.user.client_id, certificate__status=Certificate.State.CURRENT
     ).exclude(certificate__kind=Certificate.Kind.PROJECT)
     issued = {link.sample_id: link.certificate for link in links.select_related("certificate")}
-    rows = [(one, CLIENT_STAGES[Progress(SampleSummary.of(one).progress)], issued.get(one.pk)) for one in page.rows]
+    amendments.bring_up_to_date(issued.values())
+    rows = []
+    for sample in page.rows:
+        progress = Progress(SampleSummary.of(sample).progress)
+        if progress == Progress.ISSUED and sample.pk not in issued:  # to another company
+            progress = Progress.APPROVED
+        rows.append((sample, CLIENT_STAGES[progress], issued.get(sample.pk)))
     return render(request, "reports/portal_project.html", {"project": project, "page": page, "rows": rows})

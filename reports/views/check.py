@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from accounts.pages import bind
+from reports import amendments
 from reports.documents import paper
 from reports.forms import CheckForm
 from reports.models import Certificate
@@ -13,6 +14,7 @@ from reports.models import Certificate
 
 def check(request: HttpRequest, key: str) -> HttpResponse:
     certificate = get_object_or_404(Certificate, check_key=key)
+    amendments.bring_up_to_date([certificate])
     revisions = Certificate.objects.filter(project=certificate.project_id, first_number=certificate.first_number)
     form = bind(CheckForm, request)
     context = {

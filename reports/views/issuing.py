@@ -14,7 +14,7 @@ from django.shortcuts import redirect, render
 from accounts.access import Request, engineer
 from accounts.fields import ReasonForm
 from accounts.pages import bind, chosen, download, form_page, public_address, show_refusal
-from reports import services
+from reports import cautions, services
 from reports.documents import paper
 from reports.forms import AmendForm, IssueForm
 from reports.models import Certificate
@@ -67,8 +67,8 @@ def _issue_page(
         "crumbs": subject.crumbs,
         "draft": draft,
         "old": old,
-        "changes": old
-        and paper.changes_between(paper.snapshot_of(old)["statements"], paper.stated(draft, old.remarks)),
+        "changes": paper.changes_since(old, draft, old.remarks) if old else [],
+        "cautions": cautions.before_issue(draft, request.laboratory),
         "left_out": unapproved.select_related("sample")[:20],
         "is_accredited": draft.is_accredited(request.laboratory),
     }

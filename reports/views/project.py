@@ -16,10 +16,11 @@ from reports.overview import SITE_CHARTS, Site
 from reports.views.charts import chart_file
 from samples.models import Borehole, Project, Sample
 from samples.views import get_project, get_sample
-from soilcalc.conformity import judge, verdict
+from soilcalc.conformity import Requirement, Verdict
+from soilcalc.display import printed
 from soilcalc.numbers import parse_number
-from soilcalc.standards import Standard
-from tests_app.models import Progress, SampleSummary
+from tests_app.models import Progress, SampleSummary, TestRecord
+from tests_app.services import verdicts
 
 COLUMNS = {
     "gravel_pct": "Gravel (%)",
@@ -86,6 +87,22 @@ def _filters(project: Project) -> dict[str, object]:
     }
 
 
+def _verdicts(request: Request, samples: list[Sample], requirements: list[Requirement]) -> dict[UUID, Verdict | None]:
+    """Of those that have a result."""
+    if not requirements:
+        return {}
+    tests: dict[UUID, list[TestRecord]] = {sample.pk: [] for sample in samples}
+    for test in TestRecord.objects.filter(sample__in=samples).current().defer("readings"):
+        tests[test.sample_id].append(test)
+    judged = {}
+    for sample in samples:
+        if any(test.results for test in tests[sample.pk]):
+            summary = SampleSummary.of(sample).values
+            judgement = verdicts.of_sample(sample, tests[sample.pk], summary, requirements, request.laboratory)
+            judged[sample.pk] = judgement.verdict
+    return judged
+
+
 @staff
 def table(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
@@ -93,14 +110,15 @@ def table(request: Request, pk: UUID) -> HttpResponse:
     summaries = [SampleSummary.of(sample) for sample in page.rows]
     far = overview.outliers(project, (summary.symbol for summary in summaries))
     shown = [key for key in COLUMNS if any(key in summary.data.get("reported", ()) for summary in summaries)]
+    judged = _verdicts(request, page.rows, requirements)
     rows = [
         {
             "sample": sample,
             "summary": summary,
             "cells": [
-                (summary.data.get("reported", {}).get(key, ""), far.get(sample.pk, {}).get(key)) for key in shown
+                (printed(summary.values["reported"], key) or "", far.get(sample.pk, {}).get(key)) for key in shown
             ],
-            "passes": verdict(judge(requirements, summary.data, Standard(project.standard))),
+            "verdict": judged.get(sample.pk),
         }
         for sample, summary in zip(page.rows, summaries, strict=True)
     ]
@@ -111,6 +129,7 @@ def table(request: Request, pk: UUID) -> HttpResponse:
         "rows": rows,
         "heads": heads,
         "has_limits": bool(requirements),
+        "cancelled": Sample.with_cancelled.filter(project=project, is_cancelled=True).order_by("number")[:100],
         "stages": Progress.choices,
         "ranges": RANGES.items(),
     }
@@ -149,16 +168,18 @@ def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse
 @staff
 def boreholes(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
-    listed = sorted(
-        project.boreholes.annotate(sample_count=Count("samples")), key=lambda one: overview.natural(one.name)
-    )
+    counted = project.boreholes.annotate(sample_count=Count("samples", filter=Q(samples__is_cancelled=False)))
+    listed = sorted(counted, key=lambda one: overview.natural(one.name))
     context = {"project": project, "boreholes": listed, "plan": Site(project, [], []).chart("plan")}
     return render(request, "reports/boreholes.html", context)
 
 
 @staff
 def borehole(request: Request, pk: UUID, extension: str = "") -> HttpResponse:
-    found = get_object_or_404(Borehole.objects.visible_to(request.user).select_related("project"), pk=pk)
+    found = get_object_or_404(Borehole.with_merged.visible_to(request.user).select_related("project"), pk=pk)
+    if found.merged_into:
+        messages.info(request, f"{found.name} has been merged into {found.merged_into.name}.")
+        return redirect(found.merged_into)
     site = Site.as_it_stands(found.project, found)
     site.links = not extension
     if extension:

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts import jobs
@@ -14,7 +15,11 @@ from accounts.pages import UUID_PATTERN, capped_count, paged
 from reports.batch import approve_and_issue
 from reports.models import Certificate
 from samples.models import Sample
+from soilcalc.conformity import Requirement
+from soilcalc.errors import Json
 from tests_app.models import Progress, SampleSummary, Status, TestRecord
+from tests_app.services import verdicts
+from tests_app.services.runs import name_runs
 
 
 def awaiting_review() -> QuerySet[SampleSummary]:
@@ -33,39 +38,51 @@ def after_in_queue(sample: Sample) -> Sample | None:
     return Sample(pk=ids[0]) if ids else None
 
 
+def to_amend() -> QuerySet[Certificate]:
+    return Certificate.objects.filter(needs_amendment=True).order_by("issued_at")
+
+
+def tabs(shown: str) -> list[tuple[str, str, str, bool]]:
+    """Each as its label, address, count, and whether it is the one shown."""
+    return [
+        ("To review", reverse("review"), capped_count(awaiting_review()), shown == "review"),
+        ("Ready to issue", reverse("review") + "?show=issue", capped_count(ready_to_issue()), shown == "issue"),
+        ("To amend", reverse("to_amend"), capped_count(to_amend()), shown == "amend"),
+    ]
+
+
 @engineer
 def queue(request: Request) -> HttpResponse:
     to_issue = request.GET.get("show") == "issue"
-    tests = TestRecord.objects.current().defer("readings", "results", "reported", "imported")
-    summaries = (ready_to_issue() if to_issue else awaiting_review()).select_related(
-        "sample__project", "sample__borehole"
-    )
-    page = paged(request, summaries.prefetch_related(Prefetch("sample__tests", tests)), 30)
-    rows = []
-    for summary in page.rows:
-        all_tests = summary.sample.tests.all()
-        submitted = [test for test in all_tests if test.status == Status.SUBMITTED]
-        doubts = [test.review_flag for test in all_tests if test.review_flag]
-        doubts += [warning["message"] for test in submitted for warning in test.warnings]
-        rows.append(
-            {
-                "summary": summary,
-                "tests": all_tests
-                if to_issue
-                else [test for test in all_tests if test in submitted or test.review_flag],
-                "doubts": doubts + [check["message"] for check in summary.data["checks"]],
-                "seen": " ".join([str(summary.sample_id), *(f"{test.pk}:{test.version}" for test in submitted)]),
-            }
-        )
+    summaries = ready_to_issue() if to_issue else awaiting_review()
+    tests = Prefetch("sample__tests", TestRecord.objects.current().defer("readings"))
+    page = paged(request, summaries.select_related("sample__project", "sample__borehole").prefetch_related(tests), 30)
+    limits = {project: project.requirements() for project in {summary.sample.project for summary in page.rows}}
     context = {
         "page": page,
-        "rows": rows,
+        "rows": [_row(request, summary, limits[summary.sample.project], to_issue) for summary in page.rows],
         "to_issue": to_issue,
-        "review_count": capped_count(awaiting_review()),
-        "issue_count": capped_count(ready_to_issue()),
-        "to_amend": Certificate.objects.filter(needs_amendment=True).order_by("issued_at")[:20],
+        "review_tabs": tabs("issue" if to_issue else "review"),
+        "to_amend": to_amend()[:20],
     }
     return render(request, "reports/review.html", context)
+
+
+def _row(request: Request, summary: SampleSummary, requirements: list[Requirement], to_issue: bool) -> Json:
+    tests = list(summary.sample.tests.all())
+    name_runs(tests)
+    submitted = [test for test in tests if test.status == Status.SUBMITTED]
+    judgement = verdicts.of_sample(summary.sample, tests, summary.values, requirements, request.laboratory)
+    doubts = [test.review_flag for test in tests if test.review_flag]
+    doubts += [warning["message"] for test in submitted for warning in test.warnings]
+    doubts += [check["message"] for check in summary.values["checks"]]
+    return {
+        "summary": summary,
+        "tests": [test for test in tests if to_issue or test in submitted or test.review_flag],
+        "verdict": judgement.verdict,
+        "doubts": verdicts.warnings(judgement) + doubts,
+        "seen": " ".join([str(summary.sample_id), *(f"{test.pk}:{test.version}" for test in submitted)]),
+    }
 
 
 @engineer

@@ -12,24 +12,26 @@ from accounts.access import Request, staff
 from accounts.models import AuditEntry, Role
 from accounts.pages import paged
 from accounts.templatetags.pages import day
-from reports import overview
+from reports import amendments, overview
 from reports.models import Certificate
 from reports.overview import Row
 from reports.views.charts import chart_file
 from reports.views.review import after_in_queue
 from samples.models import Sample
-from samples.views import get_sample
 from soilcalc.charts.phase import phase_diagram
-from soilcalc.conformity import DECISION_RULE, Requirement, judge
+from soilcalc.conformity import DECISION_RULE, Requirement
 from soilcalc.curve import CURVE_OUTPUTS
 from soilcalc.display import result_rows
 from soilcalc.errors import Json
 from soilcalc.indices import INDEX_OUTPUTS
 from soilcalc.registry import all_methods
+from soilcalc.runs import Finding, rivals
 from soilcalc.sample import SAMPLE_PHASE_OUTPUTS, sample_outputs
 from soilcalc.standards import Standard
 from tests_app.cards import card
 from tests_app.models import SampleSummary, Stage, Status, TestRecord
+from tests_app.services import derive, review, verdicts
+from tests_app.services.runs import findings
 
 MEASURED = (
     "specific_gravity",
@@ -42,10 +44,10 @@ MEASURED = (
 
 
 def _load(request: Request, pk: UUID) -> tuple[Sample, list[TestRecord]]:
-    samples = Sample.objects.visible_to(request.user).select_related("project__client", "borehole", "summary")
+    samples = Sample.with_cancelled.visible_to(request.user).select_related("project__client", "borehole", "summary")
     sample, order = get_object_or_404(samples, pk=pk), list(all_methods())
-    tests = sample.tests.select_related("assignee", "approved_by").order_by("created_at")
-    return sample, sorted(tests, key=lambda test: order.index(test.method))
+    tests = sample.tests.select_related("assignee", "approved_by")
+    return sample, sorted(tests, key=lambda test: (order.index(test.method), test.place, test.created_at))
 
 
 def _charts(sample: Sample, tests: list[TestRecord], requirements: list[Requirement]) -> list[tuple[str, str, str]]:
@@ -71,18 +73,39 @@ def _groups(reported: Json) -> dict[str, list[Json]]:
     return {title: rows for title, outputs in groups if (rows := result_rows(outputs, reported))}
 
 
+def _standing(test: TestRecord, found: list[Finding], sources: dict[str, str]) -> bool | None:
+    """Whether it stands for the sample; None where it is the only run."""
+    finding = next((one for one in found if one.id == str(test.pk)), None)
+    return finding.id in sources.values() if finding and rivals(found, finding) else None
+
+
+def _doubts(request: Request, sample: Sample, tests: list[TestRecord]) -> list[str]:
+    doubts = []
+    for test in tests:
+        own = [test.review_flag, derive.outdated(test, request.laboratory)]
+        own += [warning["message"] for warning in test.warnings]
+        doubts += [f"{test.run_title}: {doubt}" for doubt in own if doubt]
+    summary = SampleSummary.of(sample)
+    doubts += [check["message"] for check in summary.values["checks"]]
+    doubts += overview.outliers(sample.project, [summary.symbol]).get(sample.pk, {}).values()
+    return doubts
+
+
 @staff
 def report(request: Request, pk: UUID) -> HttpResponse:
     sample, tests = _load(request, pk)
     summary, standard = SampleSummary.of(sample), Standard(sample.project.standard)
     current = [test for test in tests if test.stage != Stage.GONE]
     requirements, data = sample.project.requirements(), summary.data
-    cards = [card(test, request) for test in current]
-    doubts = [f"{test.title}: {test.review_flag}" for test in current if test.review_flag]
-    doubts += [f"{test.title}: {warning['message']}" for test in current for warning in test.warnings]
-    doubts += [check["message"] for check in data.get("checks", ())]
-    doubts += overview.outliers(sample.project, [summary.symbol]).get(sample.pk, {}).values()
+    found = findings(current)
+    cards = [card(test, request, _standing(test, found, summary.values["sources"])) for test in current]
+    judgement = verdicts.of_sample(sample, current, summary.values, requirements, request.laboratory)
+    doubts = verdicts.warnings(judgement) if found else []
+    doubts += _doubts(request, sample, current)
     certificates = list(sample.certificates.order_by("-issued_at"))
+    amendments.bring_up_to_date(one for one in certificates if one.kind != Certificate.Kind.PROJECT)
+    approvable = [one["test"] for one in cards if one["can_approve"]]
+    passed_over = review.passed_over(approvable)
     own = next((one for one in certificates if one.is_current and one.kind == Certificate.Kind.SAMPLE), None)
     groups = _groups(data.get("reported", {}))
     is_engineer = request.user.has_role(Role.ENGINEER)
@@ -105,12 +128,15 @@ def report(request: Request, pk: UUID) -> HttpResponse:
         "groups": groups.items(),
         "charts": _charts(sample, tests, requirements),
         "chart_url": f"{sample.get_absolute_url()}charts/",
-        "judged": [line for line in judge(requirements, data, standard) if line["passes"] is not None],
+        "judgement": judgement if found and judgement.verdict else None,
+        "under_review": [one for one in certificates if one.is_under_review],
+        "has_lapsed_overrule": any(check["code"] == "overrule_lapsed" for check in summary.values["checks"]),
+        "passed_over": [test.run_title for test in passed_over],
         "rule": DECISION_RULE,
         "certificates": certificates,
         "certificate": own,
         "can_issue": is_engineer and any(test.status == Status.APPROVED for test in current),
-        "to_approve": " ".join(f"{one['test'].pk}:{one['test'].version}" for one in cards if one["can_approve"]),
+        "to_approve": " ".join(f"{test.pk}:{test.version}" for test in approvable if test not in passed_over),
         "next_in_queue": after_in_queue(sample) if is_engineer and summary.awaits_review else None,
         "photographs": sample.photographs.order_by("created_at"),
         "review_url": reverse("review"),
@@ -128,7 +154,7 @@ def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse
 
 @staff
 def history(request: Request, pk: UUID) -> HttpResponse:
-    sample = get_sample(request, pk)
+    sample = get_object_or_404(Sample.with_cancelled.visible_to(request.user), pk=pk)
     page = paged(request, AuditEntry.objects.filter(sample_id=pk).order_by("-number"), 400)
     # A worksheet saves itself cell by cell; a sitting reads better as one event.
     sittings = groupby(page.rows, lambda row: (row.subject_id, row.user_id, row.action, row.reason, row.at.date()))

@@ -27,7 +27,7 @@ def _numbers(text: str, year: int) -> list[str]:
 
 def _find(request: Request, text: str) -> list[Found]:
     user, key = request.user, search_key(text) or text
-    samples = Sample.objects.visible_to(user).select_related("project", "borehole")
+    samples = Sample.with_cancelled.visible_to(user).select_related("project", "borehole")
     exact = list(samples.filter(number__in=_numbers(text, request.laboratory.today().year)))
     matching = [
         *exact,
@@ -38,7 +38,7 @@ def _find(request: Request, text: str) -> list[Found]:
         (
             "Sample",
             one.number,
-            f"{one.project}, {one.place} {one.client_reference}",
+            f"{one.project}, {one.place} {one.client_reference}{' (cancelled)' if one.is_cancelled else ''}",
             one.get_absolute_url(),
             one in exact or one.search_reference == key,
         )
@@ -60,7 +60,7 @@ def _find(request: Request, text: str) -> list[Found]:
         (
             "Certificate",
             one.number,
-            f"{one.subject} ({one.status})",
+            f"{one.subject} ({one.state[1].lower()})",
             one.get_absolute_url(),
             one.search_number == key or one.ulr == text,
         )
@@ -94,4 +94,4 @@ def search(request: Request) -> HttpResponse:
 
 @staff
 def scanned(request: Request, number: str) -> HttpResponse:
-    return redirect(get_object_or_404(Sample.objects.visible_to(request.user), number=number))
+    return redirect(get_object_or_404(Sample.with_cancelled.visible_to(request.user), number=number))

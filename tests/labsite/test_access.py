@@ -27,11 +27,12 @@ PAGES = {
     STAFF: "jobs projects project_new project_edit borehole_new borehole_edit register sample_edit photograph_new "
     "photograph queue act_on_tests order worksheet equipment equipment_item calculator search scanned sample history "
     "sample_chart label project project_charts project_chart boreholes labels borehole borehole_log import "
-    "import_template export",
-    BENCH: "oven worksheet_calculate worksheet_save dry_mass",
+    "import_template export sample_cancel borehole_merge",
+    BENCH: "oven worksheet_calculate worksheet_save dry_mass move",
     SENIOR: "audit verify dashboard validation specification limit_remove tins equipment_new equipment_edit "
     "equipment_calculate",
-    "e": "signature approve overrule review batch issue_sample issue_project issue_field_density amend withdraw",
+    "e": "signature approve overrule review batch issue_sample issue_project issue_field_density amend withdraw "
+    "choices to_amend stands correct_client",
     "m": "settings calculation_settings certificate_settings mail_settings send_mail users user_new user_edit "
     "user_access clients client_new client_edit presets preset_new preset_edit seal backups",
     "co": "portal",
@@ -54,6 +55,12 @@ WRITES = {
     "api-samples-summary": {"get": STAFF},
     "api-samples-history": {"get": STAFF},
     "api-samples-overrule": {"post": "e"},
+    "api-samples-cancel": {"post": STAFF},
+    "api-boreholes-merge": {"post": STAFF},
+    "api-projects-correct-client": {"post": "e"},
+    "api-certificates-differences": {"get": STAFF},
+    **{f"api-{step}": {"post": "e"} for step in ("certificates-stands", "tests-choices", "tests-choose")},
+    "api-tests-move": {"post": BENCH},
     "api-tests-detail": {"get": STAFF, "patch": BENCH},
     **{f"api-tests-{step}": {"post": STAFF} for step in ("order", "cancel")},
     **{f"api-tests-{step}": {"post": BENCH} for step in ("submit", "recall")},
@@ -133,10 +140,13 @@ def world(lab):
         **{f"api-tests-{step}": {"version": 1} for step in ("submit", "approve", "recalculate")},
         **{
             f"api-tests-{step}": {"version": draft.version, "reason": "r"}
-            for step in ("recall", "return", "reopen", "retest", "cancel")
+            for step in ("recall", "return", "reopen", "retest", "cancel", "choose")
         },
         **{f"api-certificates-{part}": {"sample": sample.pk} for part in ("list", "preview")},
-        **{f"api-certificates-{step}": {"reason": "r"} for step in ("amend", "withdraw")},
+        **{f"api-certificates-{step}": {"reason": "r"} for step in ("amend", "withdraw", "stands")},
+        "api-tests-choices": {"version": draft.version, "reason": "r", "choices": {}},
+        "api-tests-move": {"version": draft.version, "reason": "r", "to": sample.pk},
+        "api-projects-correct-client": {"version": 1, "reason": "r", "client": lab.other_company.pk},
         "test_step": {"version": 1, "reason": "r"},
     }
 
