@@ -87,8 +87,10 @@ def _put_particulars(issued: Facts, work: Work, snapshot: Json) -> None:
 def _put_limits(issued: Facts, work: Work, certificate: Certificate, statements: Mapping[str, str]) -> None:
     """A limit that it does not print is one that it had no result for, unless that limit has been set since."""
     printed = "\n".join(statements.values())
+    issue = AuditEntry.objects.filter(subject_id=str(certificate.pk)).order_by("number").first()
+    since = AuditEntry.objects.filter(number__gt=issue.number if issue else 0)
     for limit in work.project.limits.all():
-        is_changed = AuditEntry.objects.filter(subject_id=str(limit.pk), at__gt=certificate.issued_at).exists()
+        is_changed = since.filter(subject_id=str(limit.pk)).exists()
         requirement = limit.requirement
         key, is_printed = facts.limit_key(requirement), requirement.wording in printed
         if is_changed and limit.is_active and not is_printed and key in issued:

@@ -61,20 +61,21 @@ def _place_retests() -> None:
 
 
 def _record_what_overrules_rest_on(laboratory: Laboratory) -> None:
-    """The results as they are, unless they have been corrected since the engineer saw them."""
+    """The results as they are; unless they were corrected after it, and no engineer has certified it since."""
     for override in ClassOverride.objects.select_related("sample__project"):
+        tests = list(override.sample.tests.current())
         history = AuditEntry.objects.filter(sample_id=override.sample_id).order_by("number")
-        made = history.filter(subject_id=str(override.pk)).last()
-        since = list(history.filter(number__gt=made.number if made else 0))
+        seen = history.filter(Q(subject_id=str(override.pk)) | Q(action="issued")).last()
+        since = list(history.filter(number__gt=seen.number if seen else 0))
         was_corrected = any(entry.action in ("reopened", "replaced by a retest") for entry in since)
         has_new_results = any(name in _CLASSIFYING for entry in since for name in entry.new_values)
-        if not (was_corrected and has_new_results):
-            tests = list(override.sample.tests.current())
-            approved = [test for test in tests if test.status == Status.APPROVED]
-            is_certified = any(test.is_certified for test in tests)
-            summary = summaries.summary_of(override.sample, approved if is_certified else tests, laboratory, ())
-            override.basis = summaries.basis_of(summary, override.system)
-            override.save(update_fields=["basis"])
+        if was_corrected and has_new_results:
+            continue
+        if override.sample.current_certificates().exists():
+            tests = [test for test in tests if test.status == Status.APPROVED]
+        summary = summaries.summary_of(override.sample, tests, laboratory, ())
+        override.basis = summaries.basis_of(summary, override.system)
+        override.save(update_fields=["basis"])
 
 
 def _record_fingerprints(laboratory: Laboratory) -> None:
