@@ -28,7 +28,7 @@ def correct_client(
     reason = records.require_reason(reason)
     is_changed = records.change(project, {"client": client}, by=by, seen_version=seen_version, reason=reason)
     list(project.samples.select_for_update(no_key=True).only("pk").order_by("number"))
-    wrong = project.certificates.filter(status=Certificate.State.CURRENT).exclude(client=client).order_by("issued_at")
+    wrong = project.current_certificates().exclude(client=client)
     reissue = Reissue(list(wrong), [], [])
     if not is_changed and not reissue.withdrawn:
         raise ValidationError({"client": "This is already the project's client."})

@@ -26,6 +26,8 @@ COMPOSERS = {Kind.SAMPLE: sample.compose, Kind.FIELD_DENSITY: field_density.comp
 def compose(kind: str, of: Project, samples: Sequence[Sample] = (), laboratory: Laboratory | None = None) -> Draft:
     """A project report takes every sample, whichever are named."""
     samples = list(of.samples.only("project")) if kind == Kind.PROJECT else samples
+    if not samples and kind != Kind.PROJECT:
+        raise ValidationError("A cancelled sample cannot be certified. Withdraw any certificate that it has.")
     if kind == Kind.SAMPLE and len(samples) != 1:
         raise ValidationError("A test certificate is for one sample.")
     return COMPOSERS[Kind(kind)](of, samples, laboratory or Laboratory.current())

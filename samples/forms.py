@@ -43,7 +43,7 @@ class BoreholeForm(RecordForm):
 class LimitForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Limit
-        fields = ["quantity", "size_mm", "least", "most"]
+        fields = ["quantity", "size_mm", "condition", "least", "most"]
 
 
 class SampleForm(RecordForm):

@@ -95,6 +95,9 @@ class Project(Record):
     def crumbs(self) -> list[tuple[object, str]]:
         return [("Projects", reverse("projects")), (self.code, self.get_absolute_url())]
 
+    def current_certificates(self) -> models.QuerySet[Any]:
+        return self.certificates.filter(status="current").order_by("issued_at")
+
     def requirements(self) -> list[Requirement]:
         return [limit.requirement for limit in self.limits.filter(is_active=True).order_by(*Limit.ORDER)]
 
@@ -179,7 +182,7 @@ class Borehole(Record):
         self.search_name = search_key(self.name)
 
     def current_certificates(self) -> models.QuerySet[Any]:
-        return _current(self.project).filter(samples__borehole=self).distinct()
+        return self.project.current_certificates().filter(samples__borehole=self).distinct()
 
     @property
     def is_logged(self) -> bool:
@@ -244,7 +247,7 @@ class Sample(Record):
         return [*self.project.crumbs, (self.number, self.get_absolute_url())]
 
     def current_certificates(self) -> models.QuerySet[Any]:
-        return _current(self.project).filter(samples=self)
+        return self.project.current_certificates().filter(samples=self)
 
     @property
     def depth(self) -> str:
@@ -282,10 +285,6 @@ class Photograph(Record):
     @property
     def history_sample_id(self) -> UUID:
         return self.sample_id
-
-
-def _current(project: Project) -> models.QuerySet[Any]:
-    return project.certificates.filter(status="current").order_by("issued_at")
 
 
 def search_key(text: str) -> str:

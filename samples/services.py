@@ -32,10 +32,11 @@ def save_project(
 
 @audited()
 def set_limit(project: Project, *, by: User, seen_version: int | None = None, **values: Any) -> Limit:
-    """Add a limit, in place of any on the same result."""
+    """Add a limit, in place of any on the same result and runs."""
     records.require_role(by, Role.ENGINEER, Role.MANAGER)
     records.lock(project)
     same = project.limits.filter(is_active=True, quantity=values.get("quantity"), size_mm=values.get("size_mm"))
+    same = same.filter(condition=values.get("condition", ""))
     return records.create_or_change(Limit, same.first(), {"project": project} | values, by=by, seen_version=None)
 
 
@@ -60,7 +61,10 @@ class BoreholeFinder:
 
     def __init__(self, project: Project, *, by: User | None) -> None:
         self.project, self.by = records.lock(project), by
-        self.known = {borehole.name: borehole for borehole in project.boreholes.all()}
+        boreholes = {borehole.pk: borehole for borehole in project.boreholes.all()}
+        merged = Borehole.with_merged.filter(project=project).exclude(merged_into=None)
+        self.known = {name: boreholes[into] for name, into in merged.values_list("name", "merged_into")}
+        self.known |= {borehole.name: borehole for borehole in boreholes.values()}
         self.folded = {name.casefold(): borehole for name, borehole in self.known.items()}
 
     def existing(self, name: str, *, exact: bool = False) -> Borehole | None:
@@ -125,6 +129,8 @@ def register_samples(project: Project, rows: Sequence[Mapping[str, Any]], *, by:
 
 
 def _check_place(sample: Sample) -> None:
+    if sample.borehole.merged_into_id:
+        raise ValidationError({"borehole": f"This borehole has been merged into {sample.borehole.merged_into}."})
     if sample.borehole.project_id != sample.project_id:
         raise ValidationError({"borehole": "This borehole belongs to another project."})
 

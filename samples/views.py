@@ -8,6 +8,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import Count, OuterRef, Q, Subquery
+from django.forms import Form
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,7 +16,8 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, senior, staff
 from accounts.audit import audited
-from accounts.pages import UUID_PATTERN, attempt, bind, form_page, paged, show_refusal, whole_number
+from accounts.models import Role
+from accounts.pages import UUID_PATTERN, bind, form_page, paged, show_refusal, whole_number
 from samples import choices, forms, services
 from samples.models import Borehole, Limit, Photograph, Project, Sample
 from soilcalc.conformity import DECISION_RULE
@@ -53,10 +55,24 @@ def project_edit(request: Request, pk: UUID | None = None) -> HttpResponse:
     return form_page(
         request,
         bind(forms.ProjectForm, request, instance=project, initial=initial),
-        partial(services.save_project, project, by=request.user),
+        partial(_save_project, request, project),
         title="Project details" if project else "New project",
         crumbs=project.crumbs if project else [("Projects", reverse("projects"))],
     )
+
+
+def _save_project(request: Request, project: Project | None, **values: Any) -> Project | HttpResponse:
+    """Once a company has been given certificates, another client is a correction with a step of its own."""
+    if project is None or values["client"] == project.client or not project.current_certificates().exists():
+        return services.save_project(project, by=request.user, **values)
+    if not request.user.has_role(Role.ENGINEER):
+        raise ValidationError({"client": f"{project.client} has certificates. An engineer can correct the client."})
+    client = values.pop("client")
+    if client is None:
+        raise ValidationError({"client": "A project with certificates needs a client."})
+    services.save_project(project, by=request.user, **values)
+    messages.info(request, "The client is not changed until you confirm it here.")
+    return redirect(f"{reverse('correct_client', args=[project.pk])}?client={client.pk}")
 
 
 @senior
@@ -70,7 +86,7 @@ def specification(request: Request, pk: UUID) -> HttpResponse:
         template="samples/specification.html",
         then=request.path,
         project=project,
-        limits=project.limits.filter(is_active=True).order_by("quantity", "-size_mm"),
+        limits=project.limits.filter(is_active=True).order_by(*Limit.ORDER),
         rule=DECISION_RULE,
     )
 
@@ -79,8 +95,16 @@ def specification(request: Request, pk: UUID) -> HttpResponse:
 @require_POST
 def limit_remove(request: Request, pk: UUID) -> HttpResponse:
     limit = get_object_or_404(Limit, pk=pk, project__in=Project.objects.visible_to(request.user))
-    attempt(request, lambda: services.remove_limit(limit, by=request.user), "The limit is removed.")
-    return redirect("specification", limit.project_id)
+    return form_page(
+        request,
+        Form(request.POST),
+        partial(services.remove_limit, limit, by=request.user),
+        title=f"Remove the limit on {limit.requirement.label}",
+        then=reverse("specification", args=[limit.project_id]),
+        button="Remove",
+        done="The limit is removed.",
+        crumbs=limit.project.crumbs,
+    )
 
 
 @staff
@@ -160,7 +184,8 @@ def sample_edit(request: Request, pk: UUID) -> HttpResponse:
     sample = get_sample(request, pk)
     form = bind(forms.SampleForm, request, instance=sample)
     save = partial(services.change_sample, sample, by=request.user)
-    return form_page(request, form, save, title="Sample details", crumbs=sample.crumbs, wide=True)
+    certified = sample.current_certificates()
+    return form_page(request, form, save, title="Sample details", certified=certified, crumbs=sample.crumbs, wide=True)
 
 
 @staff

@@ -15,7 +15,6 @@ from accounts.pages import UUID_PATTERN, bind, form_page, paged, public_address
 from reports import amendments, batch
 from reports.documents import facts
 from reports.forms import ClientCorrectionForm, SettleForm, StandsForm
-from reports.models import Certificate
 from reports.views.certificates import get_certificate
 from reports.views.review import tabs, to_amend
 from samples.views import get_project
@@ -96,6 +95,6 @@ def correct_client(request: Request, pk: UUID) -> HttpResponse:
         done="",
         template="reports/correct_client.html",
         project=project,
-        certificates=project.certificates.filter(status=Certificate.State.CURRENT).order_by("issued_at"),
+        certificates=project.current_certificates(),
         crumbs=project.crumbs,
     )

@@ -30,7 +30,7 @@ Kind = Certificate.Kind
 def _issue_page(
     request: Request, kind: str, project: Project, samples: Sequence[Sample], old: Certificate | None = None
 ) -> HttpResponse:
-    subject = samples[0] if kind == Kind.SAMPLE else project
+    subject = samples[0] if kind == Kind.SAMPLE and samples else project
     is_sent = "preview" in request.POST or "issue" in request.POST
     form = (AmendForm if old else IssueForm)(
         request.POST if is_sent else None, initial={"remarks": old.remarks if old else ""}
