@@ -5,13 +5,16 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
+from soilcalc.choices import without_choices
+from soilcalc.conformity import Judgement
 from soilcalc.display import heading, result_rows
 from soilcalc.errors import Json, MissingReading, join_path
-from soilcalc.layout import Node, Nodes, find, layout, path_label, questions, rows_of, walk
+from soilcalc.layout import Node, Nodes, find, path_label, questions, rows_of, walk
 from soilcalc.method import Method
 from soilcalc.readings import is_blank
 from soilcalc.sheet import Sheet
 from soilcalc.standards import Standard
+from tests_app.services import verdicts
 
 
 class SheetView:
@@ -25,8 +28,9 @@ class SheetView:
         more_warnings: Sequence[Json] = (),
     ) -> None:
         self.method, self.typed, self.sheet, self.standard = method, typed, sheet, standard
-        self.nodes = layout(method.readings)
+        self.nodes = without_choices(method, typed)
         self.offers, self.more_warnings = offers or {}, more_warnings
+        self.judgement: Judgement | None = None
 
     def answer(self) -> Json:
         return {
@@ -59,6 +63,8 @@ class SheetView:
             "errors": self._listed(self.sheet.errors),
             "missing": self._listed(self.sheet.missing),
             "advice": next((text for text in self.sheet.missing.values() if text != MissingReading("").message), ""),
+            "judgement": self.judgement,
+            "against_limits": verdicts.warnings(self.judgement) if self.judgement else [],
             "is_partial": not self.sheet.complete,
             "rows": result_rows(self.method.outputs, outcome.reported) if outcome else [],
             "warnings": [*(outcome.warnings if outcome and self.sheet.complete else ()), *self.more_warnings],

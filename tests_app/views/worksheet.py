@@ -23,7 +23,7 @@ from tests_app import cards
 from tests_app.equipment_kinds import KINDS
 from tests_app.forms import WorksheetForm
 from tests_app.models import Equipment, SieveSet, Status, TestRecord
-from tests_app.services import derive, review, worksheets
+from tests_app.services import derive, review, verdicts, worksheets
 from tests_app.sheet_view import SheetView
 
 
@@ -52,8 +52,11 @@ def _view(request: Request, test: TestRecord, typed: Json, faults: dict[str, str
 
 
 def _view_of(request: Request, test: TestRecord, typed: Json, sheet: Sheet, offers: Json) -> SheetView:
-    overdue = derive.overdue_warnings(test.equipment_used, test.tested_on or request.laboratory.today())
-    return SheetView(test.definition, typed, sheet, test.rules, offers, overdue)
+    warnings = derive.record_warnings(test, typed, offers, request.laboratory)
+    view = SheetView(test.definition, typed, sheet, test.rules, offers, warnings)
+    if sheet.complete:
+        view.judgement = verdicts.of_test(test, test.sample.project.requirements(), request.laboratory, sheet.outcome)
+    return view
 
 
 def _starting_readings(test: TestRecord) -> Json:
@@ -146,6 +149,8 @@ def _page(request: Request, test: TestRecord, form: WorksheetForm, view: SheetVi
 @require_POST
 def calculate(request: Request, pk: UUID) -> HttpResponse:
     test = get_test(request, pk)
+    if not request.POST.get("compaction_test"):
+        test.compaction_test_id = None
     with suppress(ValueError, KeyError):
         linked = UUID(request.POST["compaction_test"])
         if worksheets.compaction_choices(test).filter(pk=linked).exists():
@@ -186,7 +191,7 @@ def save(request: Request, pk: UUID) -> HttpResponse:
 
 def _conflict(test: TestRecord, stale: Stale) -> Json:
     cells = {path: "on" if value is True else value for path, value in worksheets.cells_of(test).items()}
-    details = {"tested_on": test.tested_on, "deviations": test.deviations, "compaction_test": test.compaction_test_id}
+    details = {name: test.serializable_value(name) for name in worksheets.DETAILS}
     return {
         "message": stale.message + ("" if test.is_editable else f" It is now {test.status}, and locked."),
         "version": test.version,
