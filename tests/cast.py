@@ -55,6 +55,22 @@ def core(dry_density_g_cm3, **more):
     return {"volume_cm3": "1000", "trials": [trial]} | more
 
 
+def cbr(value, **more):
+    """A convex curve whose load at 2.5 mm is that percentage of 13.44 kN."""
+    load_kn = 13.44 * value / 100
+    shares = {"0.5": 0.3, "1": 0.55, "2.5": 1, "5": 1.3}
+    return {
+        "trials": [{"penetration_mm": mm, "load_kn": f"{load_kn * share:.4f}"} for mm, share in shares.items()]
+    } | more
+
+
+def peak_at(maximum, effort="light"):
+    """A compaction curve, symmetrical about 10 % of water."""
+    points = [(6, maximum - 0.2), (8, maximum - 0.05), (10, maximum), (12, maximum - 0.05), (14, maximum - 0.2)]
+    trials = [{"water_content_pct": str(water), "dry_density_g_cm3": f"{dry:.3f}"} for water, dry in points]
+    return {"effort": effort, "trials": trials}
+
+
 CLAY_SIEVE = {
     "washed": True,
     "dry_mass_g": "200",
@@ -135,6 +151,23 @@ class Cast:
         sample = sample or self.approved().sample
         return reports.issue("sample", sample.project, [sample], by=self.engineer, site="http://lab.test", **options)
 
+    def issue_field(self, *tests):
+        places = [test.sample for test in tests]
+        return reports.issue("field_density", self.project, places, by=self.engineer, site="http://lab.test")
+
+    def limit(self, quantity, **bounds):
+        return samples.set_limit(self.project, by=self.engineer, quantity=quantity, **bounds)
+
+    def correct(self, test, readings, **details):
+        """Reopen, change and approve again."""
+        review.reopen(test, by=self.engineer, seen_version=None, reason="A slip")
+        return self.approve(self.submit(self.save(test, readings, reason="A slip", **details)))
+
+    def retest(self, test, readings=None):
+        """With readings, the new run is approved too."""
+        new = review.retest(test, by=self.engineer, seen_version=None, reason="In doubt")
+        return self.approve(self.submit(self.save(new, readings))) if readings else new
+
     def amend(self, certificate, reason="A correction"):
         return reports.amend(certificate, by=self.engineer, site="http://lab.test", reason=reason)
 
@@ -161,6 +194,10 @@ def fresh(record):
 
 def summary(sample):
     return fresh(sample).summary.data
+
+
+def public_page(certificate):
+    return signed_in(None).get(f"/c/{certificate.check_key}").text
 
 
 def pdf_pages(content):
