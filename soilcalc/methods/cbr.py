@@ -45,6 +45,9 @@ class CbrReadings(Readings):
     soaking_days: Days | None = reading("Soaked for", None, note="0 for an unsoaked test.")
     height_mm: LengthMm | None = reading("Specimen height", None)
     swell_mm: Annotated[Decimal, Quantity("mm", least=-100, most=200)] | None = reading("Swell on soaking", None)
+    origin_mm: Movement | None = reading(
+        "Origin", None, choice=True, aside=True, note="In place of the one found from the curve; 0 for none."
+    )
 
     def check(self) -> None:
         loading.require_rising([trial.penetration_mm for trial in self.trials], "penetration_mm")
@@ -76,7 +79,10 @@ def calculate(readings: CbrReadings, run: Run) -> Json:
     if curve[0][0]:
         curve.insert(0, (Decimal(0), Decimal(0)))
     origin_mm = Decimal(0)
-    if tangent := _tangent(curve):
+    tangent = _tangent(curve) if readings.origin_mm is None else None
+    if readings.origin_mm is not None:
+        origin_mm = readings.origin_mm
+    elif tangent:
         origin_mm = tangent[0]
         curve = [
             (origin_mm, Decimal(0)),

@@ -35,6 +35,7 @@ class CoarserWhenWetter:
 class CompactionTrial(Moisture):
     with_soil_g: Mass | None = reading("Mould + soil", None, way=WEIGHED)
     dry_density_g_cm3: Density | None = reading("Known dry density", None, way=KNOWN)
+    excluded: bool = reading("Left out", False, choice=True, aside=True, late=True)
 
     def check(self) -> None:
         self.either(("with_soil_g",), ("dry_density_g_cm3",))
@@ -54,7 +55,7 @@ class CompactionReadings(Readings):
 
 
 def _work(trial: CompactionTrial, readings: CompactionReadings) -> Json:
-    row = trial.derived()
+    row = trial.derived() | {"excluded": trial.excluded}
     if trial.with_soil_g is None:
         return row | {"dry_density_g_cm3": trial.dry_density_g_cm3}
     mould_g = given(readings.mould_g)
@@ -77,7 +78,10 @@ def _peak(points: list[Point]) -> Point | None:
 
 def calculate(readings: CompactionReadings, run: Run) -> Json:
     trials = each("trials", readings.trials, lambda trial: _work(trial, readings))
-    points = sorted((settle(trial["water_content_pct"]), settle(trial["dry_density_g_cm3"])) for trial in trials)
+    used = [trial for trial in trials if not trial["excluded"]]
+    if not used:
+        raise ReadingError("trials", "Every trial is left out.")
+    points = sorted((settle(trial["water_content_pct"]), settle(trial["dry_density_g_cm3"])) for trial in used)
     if any(drier[0] == wetter[0] for drier, wetter in pairwise(points)):
         raise ReadingError("trials", "Two trials have the same water content.")
     peak = _peak(points)
@@ -95,6 +99,7 @@ def calculate(readings: CompactionReadings, run: Run) -> Json:
         "optimum_water_content_pct": peak and peak[0],
         "effort": readings.effort,
         "specific_gravity": gravity,
+        "curve": [{"water_content_pct": water_pct, "dry_density_g_cm3": dry} for water_pct, dry in points],
         "trials": trials,
     }
 
