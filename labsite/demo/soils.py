@@ -203,6 +203,13 @@ class Bench:
         lump = {"soil_g": "640.0", "coated_g": "658.0", "displaced_cm3": f"{640 / bulk_g_cm3 + 20:.0f}"}
         return {"wax_density_g_cm3": "0.90", "trials": [lump]}
 
+    def cbr(self, cbr_pct: float, soaking_days: int) -> Json:
+        trials = []
+        for penetration_mm in (0.5, 1, 1.5, 2, 2.5, 4, 5, 7.5, 10, 12.5):
+            load_kn = 13.44 * cbr_pct / 100 * 2 * penetration_mm / (penetration_mm + 2.5)
+            trials.append({"penetration_mm": f"{penetration_mm:g}", "load_kn": f"{load_kn:.2f}"})
+        return {"trials": trials, "soaking_days": str(soaking_days)}
+
     def field_density(self, method: str, dry_density_g_cm3: float) -> Json:
         self.soil = replace(SOILS["lean"], water_content_pct=self.chance.uniform(10, 12.2))
         if method == "core_cutter":

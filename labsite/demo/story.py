@@ -47,9 +47,12 @@ def tell(password: str, site: str) -> None:
     story.investigate(
         story.project("JTY-07", "Creek jetty", roads, "North bank of the creek", "ASTM"), plan.JETTY, origin="marine"
     )
-    story.build_a_road(story.project("BYP-12", "Eastern bypass, subgrade", roads, "km 12.0 to 13.2", "IS"))
+    road = story.project("BYP-12", "Eastern bypass, subgrade", roads, "km 12.0 to 13.2", "IS")
+    story.build_a_road(road)
     story.correct_a_certificate(housing)
     reports.issue(Kind.PROJECT, housing, by=story.engineer, site=site, remarks="An interim report: testing goes on.")
+    story.fail_when_soaked(road)
+    story.find_a_wrong_depth(Project.objects.get(code="JTY-07"))
 
 
 def _logo() -> Image:
@@ -207,6 +210,7 @@ class Story:
         samples.save_project(project, by=self.engineer, specification="Contract specification, clause 4 (subgrade)")
         limits: list[Json] = [
             {"quantity": "compaction_pct", "least": 97},
+            {"quantity": "cbr_pct", "least": 7, "condition": "soaked"},
             {"quantity": "liquid_limit_pct", "most": 50},
             {"quantity": "plasticity_index", "most": 25},
             *(
@@ -251,3 +255,29 @@ class Story:
         self._enter(new, self.bench.readings("casagrande", SOILS["clayey"], Standard.IS), "submitted")
         self._advance([new], "approved")
         reports.amend(certificate, by=self.engineer, site=self.site, reason=reason)
+
+    def fail_when_soaked(self, project: Project) -> None:
+        soil = SOILS["lean"].varied(self.chance)
+        sample = self._register(
+            project,
+            "issued",
+            borehole=project.boreholes.get(name="Borrow area 2"),
+            client_reference="005",
+            depth_top_m=Decimal("2.5"),
+            sample_type="B",
+            description=soil.description,
+        )
+        tests = self._order(sample, [*plan.LIMITS.split(), "cbr"], "issued")
+        tests += orders.order_tests([sample], ["cbr"], by=self.engineer, assignee=self.technician, again=True)
+        sheets = [self.bench.readings(test.method, soil, Standard.IS) for test in tests[:-2]]
+        sheets += [self.bench.cbr(14.8, soaking_days=0), self.bench.cbr(5.1, soaking_days=4)]
+        for test, readings in zip(tests, sheets, strict=True):
+            self._enter(test, readings, "issued")
+        self._advance(tests, "issued")
+        reports.issue(Kind.SAMPLE, project, [sample], by=self.engineer, site=self.site)
+
+    def find_a_wrong_depth(self, project: Project) -> None:
+        """Its certificate is left under review."""
+        sample = project.samples.get(borehole__name="MB1", depth_top_m=Decimal("7.5"))
+        depths = {"depth_top_m": Decimal("7.0"), "depth_base_m": Decimal("7.45")}
+        samples.change_sample(sample, by=self.technician, reason="The driller's log gives 7.0 m.", **depths)

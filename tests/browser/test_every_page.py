@@ -20,7 +20,7 @@ from tests.cast import PASSWORD
 from tests.exchange.files import EXAMPLES
 from tests.labsite.test_access import TABLE, WRITES, routes
 from tests_app.models import Equipment, SampleSummary, Suite
-from tests_app.services import equipment, orders, worksheets
+from tests_app.services import equipment, orders, review, worksheets
 
 pytestmark = pytest.mark.browser
 NOT_PAGES = (  # files, redirects, buttons, and what only an empty laboratory shows
@@ -44,6 +44,10 @@ def staff_pages(user):
         SimpleUploadedFile("a.csv", (EXAMPLES / "register.csv").read_bytes() + b"BH3,1,deep\n"), "RVH-01", by=user
     )
     suite = equipment.save_preset(Suite, None, by=user, name="Own", methods=["sieve"])
+    marked = Certificate.objects.get(needs_amendment=True)
+    curve = orders.order_tests([road.samples.latest("number")], ["compaction"], by=user, again=True)[0]
+    worksheets.save_readings(curve, curve.definition.example, by=user, seen_version=None)
+    review.submit(curve, by=user, seen_version=None)
     plain = [route.name for route in routes() if not route.pattern.converters]
     return [
         *(url(name) for name in plain if name not in (*WRITES, *NOT_PAGES.split(), "portal")),
@@ -64,8 +68,14 @@ def staff_pages(user):
             url(name, road)
             for name in ("project", "project_charts", "specification", "issue_field_density", "issue_project")
         ),
-        *(url(name, sample) for name in ("sample", "history", "sample_edit", "photograph_new", "overrule")),
-        *(url(name, sample.borehole) for name in ("borehole", "borehole_edit")),
+        url("correct_client", road),
+        *(url(name, marked) for name in ("certificate", "stands")),
+        *(url(name, curve) for name in ("choices", "move")),
+        *(
+            url(name, sample)
+            for name in ("sample", "history", "sample_edit", "photograph_new", "overrule", "sample_cancel")
+        ),
+        *(url(name, sample.borehole) for name in ("borehole", "borehole_edit", "borehole_merge")),
         *(url(name, certificate) for name in ("certificate", "amend", "withdraw")),
         *(url(name, item) for name in ("equipment_item", "equipment_edit")),
         *(url("calculator", key) for key in ("phase", "phase_mix", "indices", "classify")),
