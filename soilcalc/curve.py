@@ -55,6 +55,8 @@ CURVE_OUTPUTS = (
     *(Output(f"d{share}_mm", f"D{share}", "mm", SIZE) for share in (10, 30, 50, 60)),
     Output("cu", "Uniformity coefficient Cu", "", HUNDREDTH),
     Output("cc", "Curvature coefficient Cc", "", HUNDREDTH),
+    Output("cu_without_cobbles", "Cu without cobbles", "", HUNDREDTH, optional=True, specifiable=False),
+    Output("cc_without_cobbles", "Cc without cobbles", "", HUNDREDTH, optional=True, specifiable=False),
     Output("gradation", "Gradation", optional=True),
     *(Output(f"{name}_pct", name.replace("_", " ").capitalize(), "%", TENTH, optional=True) for name in SUB_FRACTIONS),
 )
@@ -122,6 +124,16 @@ class Curve:
         found = {f"{name}_pct": _between(passing[top], passing[bottom]) for name, (top, bottom) in sizes.items()}
         return {"cobbles_pct": _between(ALL, top_pct)} | found
 
+    def most_gravel_pct(self, standard: Standard) -> Decimal | None:
+        """Where the top sieve is a sand's, what it retained: if even that, as gravel, is less than the sand."""
+        coarsest_mm, finest_mm = FRACTIONS_MM[standard]["sand"]
+        top_mm, top_pct = self.points[0]
+        fines_pct = self.passing_pct(finest_mm)
+        if top_mm >= coarsest_mm or top_pct == 100 or fines_pct is None:
+            return None
+        retained_pct = TENTH(100 - top_pct, standard)
+        return retained_pct if retained_pct < TENTH(top_pct - fines_pct, standard) else None
+
     def coefficients(self) -> dict[str, Decimal | None]:
         d10, d30, d50, d60 = (self.size_mm(share) for share in (10, 30, 50, 60))
         cu = d60 / d10 if d10 and d60 else None
@@ -159,7 +171,13 @@ def is_gravel(gravel_pct: Decimal, sand_pct: Decimal, standard: Standard) -> boo
 def analyse(curve: Curve, run: Run) -> Json:
     """All that a curve gives."""
     results: Json = {"points": curve.as_json()} | curve.fractions(run.standard) | curve.coefficients()
-    results["gradation"] = _gradation(results, run.standard)
+    classified = curve.without_cobbles(run.standard)
+    results["gradation"] = _gradation(classified, run.standard) if classified else None
+    rebased = classified.coefficients() if classified and classified is not curve else {}
+    results["cu_without_cobbles"] = rebased.get("cu")
+    results["cc_without_cobbles"] = rebased.get("cc")
+    if rebased and results["gradation"]:
+        run.report_as("gradation_band", "of the part without cobbles")
     if results["cu"] is not None and HUNDREDTH(results["cu"], run.standard) < 2:
         run.warn("uniform", "Cu is under 2: the soil is uniformly graded.")
     if gap := curve.gap_mm():
@@ -173,9 +191,17 @@ def analyse(curve: Curve, run: Run) -> Json:
     return results
 
 
-def _gradation(results: Json, standard: Standard) -> str | None:
-    if any(results[key] is None for key in ("cu", "cc", "gravel_pct", "sand_pct")):
+def _gradation(curve: Curve, standard: Standard) -> str | None:
+    results = curve.fractions(standard) | curve.coefficients()
+    cu, cc = results["cu"], results["cc"]
+    gravel_pct, sand_pct = results["gravel_pct"], results["sand_pct"]
+    if cu is None or cc is None:
         return None
-    gravelly = is_gravel(TENTH(results["gravel_pct"], standard), TENTH(results["sand_pct"], standard), standard)
-    well = is_well_graded(HUNDREDTH(results["cu"], standard), HUNDREDTH(results["cc"], standard), gravelly, standard)
+    if gravel_pct is not None and sand_pct is not None:
+        gravelly = is_gravel(TENTH(gravel_pct, standard), TENTH(sand_pct, standard), standard)
+    elif curve.most_gravel_pct(standard) is not None:
+        gravelly = False
+    else:
+        return None
+    well = is_well_graded(HUNDREDTH(cu, standard), HUNDREDTH(cc, standard), gravelly, standard)
     return "well graded" if well else "poorly graded"

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
+from soilcalc.believable import Believable
 from soilcalc.errors import Json, MissingReading, ReadingError, Refusal
-from soilcalc.readings import Readings
+from soilcalc.readings import Readings, doubts_about
 from soilcalc.rounding import Rounding
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import TEST_STANDARDS, Standard
@@ -25,6 +26,7 @@ class Output:
     rounding: Rounding | None = None
     optional: bool = False  # left off the page when the readings do not determine it
     specifiable: bool = True  # False where the key is shared with a result that limits are meant for
+    believable: Believable | None = None
 
     def text(self, value: Any, standard: Standard) -> str | None:
         if value is None or self.rounding is None:
@@ -50,9 +52,16 @@ class Run:
     settings: Settings = DEFAULT_SETTINGS
     warnings: list[Json] = field(default_factory=list)
     texts: Json = field(default_factory=dict)
+    doubted: set[str] = field(default_factory=set)
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append({"code": code, "message": message})
+
+    def doubt(self, subject: str, message: str) -> None:
+        """Warn of what no soil gives: once for each subject, though it be a reading, a column and a result."""
+        if subject not in self.doubted:
+            self.doubted.add(subject)
+            self.warn("unusual_value", message)
 
     def report_as(self, key: str, text: str) -> None:
         """Print a word, such as NP, where the number would stand."""
@@ -117,14 +126,30 @@ class Method(Generic[R]):
         """Raise Refusal for readings that are impossible or incomplete."""
         run = Run(standard, settings)
         try:
-            results = self.calculate(self.readings.read(readings), run)
+            taken = self.readings.read(readings)
+            for name, message in doubts_about([taken]):
+                run.doubt(name, message)
+            results = self.calculate(taken, run)
         except ReadingError as error:
             raise Refusal([error]) from None
         return self.outcome(results, run)
 
     def outcome(self, results: Json, run: Run) -> Outcome:
+        self._doubt_results([results], self.outputs, run)
         reported = self.report(results, self.outputs, run.standard) | run.texts
         return Outcome(as_floats(results), reported, run.warnings)
+
+    def _doubt_results(self, rows: list[Json], outputs: Iterable[Output], run: Run) -> None:
+        for output in outputs:
+            if output.believable is None:
+                continue
+            values = [Decimal(str(value)) for value in column(rows, output.key)]
+            if message := output.believable.doubt(output.label, values, output.unit):
+                run.doubt(output.key, message)
+        for name, columns in self.columns.items():
+            inner = [one for row in rows for one in row.get(name, ()) if not one.get("excluded")]
+            if inner:
+                self._doubt_results(inner, columns, run)
 
     def report(self, results: Json, outputs: Iterable[Output], standard: Standard) -> Json:
         reported: Json = {out.key: out.text(results[out.key], standard) for out in outputs if out.key in results}

@@ -1,7 +1,9 @@
 """Tins of soil, and the ways that a trial can give its water content."""
 
+from dataclasses import replace
 from decimal import Decimal
 
+from soilcalc.believable import IN_KG, REPEATED_WATER, WATER, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Output
 from soilcalc.numbers import mean
@@ -12,12 +14,14 @@ from soilcalc.rounding import AS_GIVEN, TENTH
 ONE_TIN = Way("Water content from", "One tin")
 SEVERAL_TINS = Way("Water content from", "Several tins")
 KNOWN = Way("Water content from", "A known value")
+TIN = Believable(0.5, if_low=IN_KG, or_zero=True)  # 0 on a balance tared with the tin
 
-TRIAL_WATER_CONTENT = Output("water_content_pct", "Water content", "%", TENTH)
+TRIAL_WATER_CONTENT = Output("water_content_pct", "Water content", "%", TENTH, believable=WATER)
+REPEATED_WATER_CONTENT = replace(TRIAL_WATER_CONTENT, believable=REPEATED_WATER)
 TIN_COLUMNS = (
     Output("water_g", "Water", "g", AS_GIVEN),
-    Output("dry_soil_g", "Dry soil", "g", AS_GIVEN),
-    TRIAL_WATER_CONTENT,
+    Output("dry_soil_g", "Dry soil", "g", AS_GIVEN, believable=Believable(0.2, if_low=IN_KG)),
+    REPEATED_WATER_CONTENT,
 )
 
 
@@ -31,7 +35,7 @@ class Tin(Readings):
     """A container weighed empty, with wet soil, and again after drying."""
 
     tin_no: str | None = reading("Tin no.", None)
-    tin_g: Mass = reading("Tin")
+    tin_g: Mass = reading("Tin", believable=TIN)
     wet_g: Mass = reading("Tin + wet soil", above="tin_g")
     dry_g: Mass = reading("Tin + dry soil", above="tin_g", at_most="wet_g")
 
@@ -43,7 +47,7 @@ class Moisture(Readings):
     """The base of a trial that needs a water content."""
 
     tin_no: str | None = reading("Tin no.", None, way=ONE_TIN, late=True)
-    tin_g: Mass | None = reading("Tin", None, way=ONE_TIN, late=True)
+    tin_g: Mass | None = reading("Tin", None, way=ONE_TIN, late=True, believable=TIN)
     wet_g: Mass | None = reading("Tin + wet soil", None, above="tin_g", way=ONE_TIN, late=True)
     dry_g: Mass | None = reading("Tin + dry soil", None, above="tin_g", at_most="wet_g", way=ONE_TIN, late=True)
     tins: list[Tin] = reading("Tins", [], way=SEVERAL_TINS, late=True, rows=2, row="Tin")
@@ -64,6 +68,9 @@ class Moisture(Readings):
         if self.tin_g is not None:
             return drying(self.tin_g, given(self.wet_g), given(self.dry_g))
         return {"water_content_pct": self.water_content_pct}
+
+
+LIMIT_COLUMNS = {"trials": (REPEATED_WATER_CONTENT,), "tins": (TRIAL_WATER_CONTENT,)}
 
 
 def moisture_columns(*others: Output) -> dict[str, tuple[Output, ...]]:

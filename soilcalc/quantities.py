@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic_core import CoreSchema, core_schema
 
+from soilcalc.believable import FRACTION, TYPED_WATER, Believable
 from soilcalc.errors import Json
 from soilcalc.numbers import parse_number, plain
 from soilcalc.sieves import parse_size_mm
@@ -26,6 +27,7 @@ class Quantity:
     below: float | None = None
     whole: bool = False
     parse: Callable[[object, str], Decimal] = parse_number
+    believable: Believable | None = None  # unless the reading has a range of its own
 
     def read(self, value: object) -> Decimal:
         number = self.parse(value, self.unit)
@@ -76,17 +78,28 @@ AreaCm2 = Annotated[Decimal, Quantity("cm²", above=0)]
 LengthCm = Annotated[Decimal, Quantity("cm", above=0)]
 LengthMm = Annotated[Decimal, Quantity("mm", above=0)]
 Movement = Annotated[Decimal, Quantity("mm", least=0)]
-GrainSize = Annotated[Decimal, Quantity("mm", above=0, most=2000, parse=parse_size_mm)]
+GrainSize = Annotated[
+    Decimal,
+    Quantity(
+        "mm", above=0, most=2000, parse=parse_size_mm, believable=Believable(0.0001, 400, if_high="Was it in microns?")
+    ),
+]
 Density = Annotated[Decimal, Quantity("g/cm³", above=0, most=6)]
 UnitWeight = Annotated[Decimal, Quantity("kN/m³", above=0, most=60)]
-SpecificGravity = Annotated[Decimal, Quantity(above=1, most=6)]
-Temperature = Annotated[Decimal, Quantity("°C", least=0, most=60)]
-Minutes = Annotated[Decimal, Quantity("min", above=0)]
+SpecificGravity = Annotated[Decimal, Quantity(above=1, most=6, believable=Believable(1.3, 4))]
+Temperature = Annotated[
+    Decimal, Quantity("°C", least=0, most=60, believable=Believable(5, 45, if_high="Was it in °F?"))
+]
+Minutes = Annotated[
+    Decimal, Quantity("min", above=0, believable=Believable(0.15, 4500, "Was it in hours?", "Was it in seconds?"))
+]
 Days = Annotated[Decimal, Quantity("days", least=0)]
-WaterContent = Annotated[Decimal, Quantity("%", least=0, most=10000)]
-Limit = Annotated[Decimal, Quantity("%", above=0, most=10000)]
+WaterContent = Annotated[Decimal, Quantity("%", least=0, most=10000, believable=TYPED_WATER)]
+Limit = Annotated[Decimal, Quantity("%", above=0, most=10000, believable=Believable(5, 1000, FRACTION))]
 Share = Annotated[Decimal, Quantity("%", least=0, most=100)]
 Ratio = Annotated[Decimal, Quantity(above=0)]
 Count = Annotated[Decimal, Quantity(above=0, most=1000, whole=True)]
 Divisions = Annotated[Decimal, Quantity("div", least=0)]
-RingFactor = Annotated[Decimal, Quantity("N/div", above=0)]
+RingFactor = Annotated[
+    Decimal, Quantity("N/div", above=0, believable=Believable(0.05, 500, "Was it in kN or kgf for each division?"))
+]

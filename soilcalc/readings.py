@@ -1,5 +1,6 @@
 """Typed readings: one definition validates worksheets, the API and imports."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
@@ -8,6 +9,7 @@ from typing import Annotated, Any, Self, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
+from soilcalc.believable import Believable
 from soilcalc.errors import Json, MissingReading, ReadingError, Refusal, join_path
 from soilcalc.quantities import Quantity
 
@@ -42,6 +44,7 @@ class Hints:
     across: bool = True  # each row of readings is a column of the sheet
     choice: bool = False  # the reviewer's to make, with a reason; making it is not entering readings
     as_printed: bool = False  # take the source's reported value, so that a reader can repeat the sum
+    believable: Believable | None = None  # in place of its quantity's
 
 
 def reading(label: str, default: Any = ..., *, note: str | None = None, **hints: Any) -> Any:
@@ -66,6 +69,29 @@ def describe(model: type["Readings"], name: str) -> tuple[str, Hints, Quantity |
     field = model.model_fields[name]
     hints = next(item for item in field.metadata if isinstance(item, Hints))
     return field.title or name, hints, next(filter(None, map(quantity_of, [*field.metadata, field.annotation])), None)
+
+
+def believable_range(hints: Hints, quantity: Quantity | None) -> Believable | None:
+    return hints.believable or (quantity.believable if quantity else None)
+
+
+def doubts_about(rows: Sequence["Readings"]) -> Iterator[tuple[str, str]]:
+    """The name of each reading that is not believable, and what to say. A table is judged column by column."""
+    rows = [row for row in rows if not getattr(row, "excluded", False)]
+    if not rows:
+        return
+    model = type(rows[0])
+    for name in model.model_fields:
+        label, hints, quantity = describe(model, name)
+        values = []
+        for row in rows:
+            value = getattr(row, name)
+            values += value if isinstance(value, list) else [value]
+        yield from doubts_about([value for value in values if isinstance(value, Readings)])
+        believable = believable_range(hints, quantity)
+        numbers = [value for value in values if isinstance(value, Decimal)]
+        if believable and quantity and (message := believable.doubt(label, numbers, quantity.unit)):
+            yield name, message
 
 
 def bare_type(annotation: Any) -> Any:

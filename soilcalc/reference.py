@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from soilcalc.display import heading
 from soilcalc.errors import join_path
 from soilcalc.layout import Node, Nodes, layout
 from soilcalc.method import Method
-from soilcalc.readings import Readings
+from soilcalc.readings import Readings, believable_range
 from soilcalc.registry import all_methods
 from soilcalc.settings import Settings
 
@@ -17,7 +18,8 @@ OPENING = """# Methods
 <!-- Written by `python -m soilcalc.reference`. Change a method's own file, not this one. -->
 
 Each method's formula, readings, results and checks, as the code defines them. [Calculating](calculating.md) has the
-rules that they share. The standards' own texts were not at hand: formulas agree with teaching material and worked
+rules that they share. A value in a **doubted** range is used, and gets `unusual_value` with the question shown.
+The standards' own texts were not at hand: formulas agree with teaching material and worked
 examples, and **Confirm** marks what a laboratory should check against its own copy of the standard.
 """
 
@@ -29,10 +31,10 @@ def _allowed(node: Node) -> str:
         return {"tick": "true or false"}.get(node.kind, "text")
     bounds = [f"{BOUNDS[name]} {bound:g}" for name, bound in node.quantity.bounds().items()]
     hints = ((">", node.hints.above), ("≥", node.hints.at_least), ("≤", node.hints.at_most))
-    return (
-        ", ".join(["whole"] * node.quantity.whole + bounds + [f"{sign} {name}" for sign, name in hints if name])
-        or "any"
-    )
+    rules = ["whole"] if node.quantity.whole else []
+    rules += bounds
+    rules += [f"{sign} {name}" for sign, name in hints if name]
+    return ", ".join(rules) or "any"
 
 
 def _rows(nodes: Nodes, path: str) -> Iterator[tuple[str, str, str]]:
@@ -59,7 +61,26 @@ def reading_rows(model: type[Readings]) -> list[tuple[str, str, str]]:
 
 def _table(head: str, rows: Iterable[tuple[str, ...]]) -> str:
     lines = [f"| `{name}` | {' | '.join(rest)} |" for name, *rest in rows]
-    return "\n".join([f"| {head} |", "|---|---|---|", *lines])
+    return "\n".join([f"| {head} |", "|---" * len(head.split("|")) + "|", *lines])
+
+
+def _doubted_readings(nodes: Nodes, path: str) -> Iterator[tuple[str, str]]:
+    for node in nodes:
+        here = join_path(path, node.name)
+        if node.kind == "table":
+            yield from _doubted_readings(node.children, f"{here}[]")
+        elif node.kind == "group":
+            yield from _doubted_readings(node.children, here)
+        elif believable := believable_range(node.hints, node.quantity):
+            yield here, str(believable)
+
+
+def _doubted(method: Method[Any]) -> list[tuple[str, str]]:
+    rows = list(_doubted_readings(layout(method.readings), ""))
+    rows += [(f"results.{output.key}", str(output.believable)) for output in method.outputs if output.believable]
+    for name, columns in method.columns.items():
+        rows += [(f"results.{name}[].{one.key}", str(one.believable)) for one in columns if one.believable]
+    return rows
 
 
 def _section(method: Method[Any]) -> Iterator[str]:
@@ -68,11 +89,10 @@ def _section(method: Method[Any]) -> Iterator[str]:
     yield f"**{method.title}**: {documents}. Calculation version {method.version}."
     yield method.formula
     yield _table("reading | allowed | meaning", reading_rows(method.readings))
-    results = (
-        (out.key, f"{out.label}{f' ({out.unit})' * bool(out.unit)}", str(out.rounding or "a word"))
-        for out in method.outputs
-    )
+    results = [(out.key, heading(out), str(out.rounding or "a word")) for out in method.outputs]
     yield _table("result | meaning | reported", results)
+    if doubted := _doubted(method):
+        yield _table("value | doubted", doubted)
     if notes := [*method.checks, *(f"**Confirm:** {point}" for point in method.confirm)]:
         yield "\n".join(f"- {note}" for note in notes)
 

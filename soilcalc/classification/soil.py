@@ -36,6 +36,7 @@ class Grading:
     passing_425um_pct: Decimal | None = None
     cobbles_pct: Decimal | None = None
     has_d10: bool = False
+    most_gravel_pct: Decimal | None = None  # where gravel was not sieved out, but is surely less than the sand
 
     @classmethod
     def of(cls, whole: Curve, system: Standard, standard: Standard) -> "Grading":
@@ -54,6 +55,7 @@ class Grading:
             passing_425um_pct=rounded(curve.passing_pct(Decimal("0.425")), TENTH, standard),
             cobbles_pct=rounded(whole.fractions(system)["cobbles_pct"], TENTH, standard),
             has_d10=coefficients["d10_mm"] is not None,
+            most_gravel_pct=curve.most_gravel_pct(system),
         )
 
 

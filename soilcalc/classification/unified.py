@@ -17,7 +17,7 @@ def ready(grading: Grading, fines: Fines, is_fine: bool, verdict: Verdict) -> bo
         verdict.because(f"Cobbles are {grading.cobbles_pct} % of the sample; the rest is classified.")
     if fines_pct is None:
         verdict.lacks("grading", "The percentage of fines is not known.")
-    elif not is_fine and (grading.gravel_pct is None or grading.sand_pct is None):
+    elif not is_fine and grading.most_gravel_pct is None and (grading.gravel_pct is None or grading.sand_pct is None):
         verdict.lacks("grading", "The grading does not tell gravel from sand.")
     if fines.plasticity_index is None and (fines_pct is None or fines_pct >= 5):
         verdict.lacks("atterberg_limits", "With 5 % of fines or more, the class needs the liquid and plastic limits.")
@@ -30,6 +30,9 @@ def ready(grading: Grading, fines: Fines, is_fine: bool, verdict: Verdict) -> bo
 
 
 def coarse_letter(grading: Grading, standard: Standard, verdict: Verdict) -> str:
+    if grading.most_gravel_pct is not None:
+        verdict.because(f"The top sieve leaves at most {grading.most_gravel_pct} % gravel, less than sand: a sand (S).")
+        return "S"
     gravel, sand = grading.gravel_pct or Decimal(0), grading.sand_pct or Decimal(0)
     letter = "G" if is_gravel(gravel, sand, standard) else "S"
     if gravel == sand:

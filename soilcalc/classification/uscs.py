@@ -53,6 +53,8 @@ def _coarse(grading: Grading, fines: Fines, verdict: Verdict) -> tuple[str, str,
     if other_pct and other_pct >= 15:
         verdict.because(f"There is 15 % or more of {other}, so it is named.")
         extras.append(other)
+    elif (grading.most_gravel_pct or 0) >= 15:
+        verdict.because("The grading does not tell whether gravel reaches 15 %, so the name leaves it out.")
     if fines_pct >= 5 and unified.is_organic(fines, verdict):
         extras.append("organic fines")
     return symbol, name, extras
@@ -73,6 +75,10 @@ def _fine(grading: Grading, fines: Fines, verdict: Verdict) -> tuple[str, str, l
     coarse_pct, gravel, sand = 100 - (grading.fines_pct or 0), grading.gravel_pct, grading.sand_pct
     if coarse_pct < 15:
         return symbol, name, []
+    most_gravel = grading.most_gravel_pct
+    if most_gravel is not None and most_gravel < 15:
+        verdict.because(f"The coarse part is {coarse_pct} %, with at most {most_gravel} % gravel, so sand is named.")
+        return (symbol, name, ["sand"]) if coarse_pct < 30 else (symbol, f"sandy {name}", [])
     if gravel is None or sand is None:
         verdict.because("The grading does not tell gravel from sand, so the name leaves out the coarse part.")
         return symbol, name, []

@@ -4,20 +4,30 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
+from soilcalc.believable import BULK_DENSITY, COMPACTED_DENSITY, DRY_DENSITY, TIN_MASSES, Believable
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Output, Run, column, each
 from soilcalc.methods._water import WATER_CONTENT_OUTPUT
 from soilcalc.moisture import Moisture, moisture_columns
-from soilcalc.numbers import mean, settle
+from soilcalc.numbers import mean, settle, spread
 from soilcalc.quantities import Density, SpecificGravity, WaterContent
 from soilcalc.readings import Readings, reading
-from soilcalc.rounding import HUNDREDTH, TENTH, THOUSANDTH
+from soilcalc.rounding import HUNDREDTH, TENTH, THOUSANDTH, Figures
 
+HEAVIEST_USUAL_GRAVITY = Decimal("2.9")
+WRONG_MAXIMUM = "Is the maximum that of another soil, or has a mass slipped?"
 DENSITY_OUTPUTS = (
-    Output("dry_density_g_cm3", "Dry density", "g/cm³", HUNDREDTH),
-    Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH),
+    Output("dry_density_g_cm3", "Dry density", "g/cm³", HUNDREDTH, believable=DRY_DENSITY),
+    Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH, believable=BULK_DENSITY),
     WATER_CONTENT_OUTPUT,
-    Output("compaction_pct", "Degree of compaction", "%", TENTH, optional=True),
+    Output(
+        "compaction_pct",
+        "Degree of compaction",
+        "%",
+        TENTH,
+        optional=True,
+        believable=Believable(50, 115, WRONG_MAXIMUM, WRONG_MAXIMUM),
+    ),
     Output(
         "max_dry_density_g_cm3", "Reference maximum dry density", "g/cm³", HUNDREDTH, optional=True, specifiable=False
     ),
@@ -27,17 +37,19 @@ DENSITY_OUTPUTS = (
     Output("porosity_pct", "Porosity", "%", TENTH, optional=True),
     Output("saturation_pct", "Saturation", "%", TENTH, optional=True),
 )
-TRIAL_DRY_DENSITY = Output("dry_density_g_cm3", "Dry density", "g/cm³", THOUSANDTH)
-TRIAL_BULK_DENSITY = Output("bulk_density_g_cm3", "Bulk density", "g/cm³", THOUSANDTH)
+TRIAL_DRY_DENSITY = Output("dry_density_g_cm3", "Dry density", "g/cm³", THOUSANDTH, believable=DRY_DENSITY)
+TRIAL_BULK_DENSITY = Output("bulk_density_g_cm3", "Bulk density", "g/cm³", THOUSANDTH, believable=BULK_DENSITY)
 DENSITY_COLUMNS = moisture_columns(Output("volume_cm3", "Volume", "cm³", TENTH), TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY)
 DENSITY_GIVES = ("dry_density_g_cm3", "bulk_density_g_cm3", "compaction_pct")
 DENSITY_FORMULA = (
     "Dry density = bulk / (1 + w / 100), trial by trial. With G: e = G / dry − 1 and S = w G / e. "
-    "Compaction = 100 dry / maximum dry density."
+    "Compaction = 100 dry / maximum dry density, reported from the two as they are printed."
 )
 DENSITY_CHECKS = (
     "Refused: a bulk density over 6 g/cm³; a dry density of G or more.",
-    "`unusual_value`: a bulk density outside 1.0 to 2.6 g/cm³. `over_saturated`: saturation over 100 %.",
+    "`over_saturated`: saturation over 100 %; with no G, when even 2.9 would give that.",
+    "`unusual_value`: a trial whose water is over 1.2 times its voids, with G at 2.9 or as given if higher.",
+    "`scatter`: trials whose dry densities differ by over 5 % of their mean.",
 )
 
 
@@ -46,7 +58,13 @@ class InPlace(Readings):
         "Specific gravity", None, source="specific_gravity", aside=True, late=True
     )
     max_dry_density_g_cm3: Density | None = reading(
-        "Maximum dry density", None, source="max_dry_density_g_cm3", as_printed=True, aside=True, late=True
+        "Maximum dry density",
+        None,
+        source="max_dry_density_g_cm3",
+        as_printed=True,
+        aside=True,
+        late=True,
+        believable=COMPACTED_DENSITY,
     )
 
 
@@ -97,12 +115,18 @@ def weighed_density(
 
 
 def state_in_place(readings: InPlace, trials: list[Json], run: Run) -> Json:
-    bulk, dry, water_pct = (
-        mean(column(trials, key)) for key in ("bulk_density_g_cm3", "dry_density_g_cm3", "water_content_pct")
-    )
-    if not 1 <= bulk <= Decimal("2.6"):
-        run.warn("unusual_value", f"A bulk density of {bulk:.2f} g/cm³ is unusual for a soil.")
+    bulk = mean(column(trials, "bulk_density_g_cm3"))
+    dry = mean(column(trials, "dry_density_g_cm3"))
+    water_pct = mean(column(trials, "water_content_pct"))
+    apart_pct = settle(100 * spread(column(trials, "dry_density_g_cm3")) / dry)
+    if apart_pct > 5:
+        run.warn(
+            "scatter", f"The trials' dry densities are {apart_pct:.1f} % apart, so their mean may hide a loose spot."
+        )
+    doubt_excess_water(trials, readings.specific_gravity, run)
     maximum = readings.max_dry_density_g_cm3
+    if maximum:
+        _print_compaction(dry, maximum, run)
     return _voids(readings.specific_gravity, dry, water_pct, run) | {
         "bulk_density_g_cm3": bulk,
         "water_content_pct": water_pct,
@@ -116,12 +140,43 @@ def state_in_place(readings: InPlace, trials: list[Json], run: Run) -> Json:
     }
 
 
+def _print_compaction(dry: Decimal, maximum: Decimal, run: Run) -> None:
+    """So that a contractor who divides the printed figures gets the printed answer."""
+    printed_dry = THOUSANDTH(dry, run.standard)
+    printed_maximum = HUNDREDTH(maximum, run.standard)
+    if printed_maximum != maximum:
+        was_typed = maximum == round(maximum, 4)  # one that was converted from another unit runs on
+        printed_maximum = maximum if was_typed else Figures(4)(maximum, run.standard)
+        run.report_as("max_dry_density_g_cm3_printed", f"{printed_maximum:f}")
+    run.report_as("dry_density_g_cm3_printed", f"{printed_dry:f}")
+    run.report_as("compaction_pct", f"{TENTH(100 * printed_dry / printed_maximum, run.standard):f}")
+
+
+def overfills_voids(dry: Decimal, water_pct: Decimal, gravity: Decimal, times: Decimal = Decimal(1)) -> bool:
+    return settle(dry * water_pct / 100) > settle(times * (1 - dry / gravity))
+
+
+def doubt_excess_water(trials: list[Json], gravity: Decimal | None, run: Run) -> None:
+    """A little over saturation is a wrong G or a poor weighing. This much is a slip."""
+    heaviest = max(gravity or HEAVIEST_USUAL_GRAVITY, HEAVIEST_USUAL_GRAVITY)
+    for trial in trials:
+        dry, water_pct = trial["dry_density_g_cm3"], trial["water_content_pct"]
+        if overfills_voids(dry, water_pct, heaviest, Decimal("1.2")):
+            run.doubt("voids", f"No soil of {dry:.2f} g/cm³ dry has room for {water_pct:.1f} % water. {TIN_MASSES}")
+
+
 def _voids(gravity: Decimal | None, dry: Decimal, water_pct: Decimal, run: Run) -> Json:
     if gravity is None:
+        if overfills_voids(dry, water_pct, HEAVIEST_USUAL_GRAVITY):
+            run.warn(
+                "over_saturated", "Saturation is over 100 % even if G is 2.9. Check the density and water content."
+            )
         return dict.fromkeys(("void_ratio", "porosity_pct", "saturation_pct"))
-    if (void_ratio := gravity / dry - 1) <= 0:
+    void_ratio = gravity / dry - 1
+    if void_ratio <= 0:
         raise ReadingError("specific_gravity", f"The dry soil ({dry:.2f} g/cm³) cannot be denser than its grains.")
-    if (saturation_pct := settle(water_pct * gravity / void_ratio)) > 100:
+    saturation_pct = settle(water_pct * gravity / void_ratio)
+    if saturation_pct > 100:
         run.warn("over_saturated", f"Saturation is {saturation_pct:.1f} %. Check the density, water content and G.")
     return {
         "void_ratio": void_ratio,

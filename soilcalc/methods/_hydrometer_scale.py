@@ -18,14 +18,23 @@ def _could_be_density(value: Decimal) -> bool:
     return Decimal("0.99") <= value <= Decimal("1.07")
 
 
+def is_surely_density(value: Decimal) -> bool:
+    """No stem is read to a hundredth of a division."""
+    return _could_be_density(value) and value != round(value, 1)
+
+
 def written_as_density(values: Sequence[Decimal], hydrometer: str, name: str) -> bool:
     """Decided once for a whole table, since 1.0 alone could be either."""
     if hydrometer == "152H":
+        for index, value in enumerate(values):
+            if is_surely_density(value):
+                message = "This is a density, but a 152H reads in g/L. Was the hydrometer a 151H?"
+                raise ReadingError(f"{name}.{index}.reading", message)
         return False
     if all(map(_could_be_density, values)):
         return True
     for index, value in enumerate(values):
-        if _could_be_density(value) and value != round(value, 1):
+        if is_surely_density(value):
             message = "This is written as a density, and others in divisions. Write them all one way."
             raise ReadingError(f"{name}.{index}.reading", message)
     return False
@@ -33,3 +42,10 @@ def written_as_density(values: Sequence[Decimal], hydrometer: str, name: str) ->
 
 def divisions(value: Decimal, as_density: bool) -> Decimal:
     return 1000 * (value - 1) if as_density and _could_be_density(value) else value
+
+
+def correction_divisions(value: Decimal) -> Decimal:
+    """A correction may be written as a density: 0.0005 is half a division, and so is 1.0005."""
+    if abs(value) < Decimal("0.02"):
+        return 1000 * value
+    return divisions(value, as_density=value != round(value, 2))

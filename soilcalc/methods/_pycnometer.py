@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import IN_KG, Believable
 from soilcalc.errors import ReadingError
 from soilcalc.quantities import Mass
 from soilcalc.readings import Readings, reading
@@ -11,7 +12,7 @@ class Weighings(Readings):
     empty_g: Mass = reading("Empty, W1")
     with_soil_g: Mass = reading("With soil, W2", above="empty_g")
     with_soil_liquid_g: Mass = reading("With soil and liquid, W3", above="with_soil_g")
-    with_liquid_g: Mass = reading("With liquid alone, W4", above="empty_g")
+    with_liquid_g: Mass = reading("With liquid alone, W4", above="empty_g", believable=Believable(10, 10000, IN_KG))
 
     @property
     def soil_g(self) -> Decimal:

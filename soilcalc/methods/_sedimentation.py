@@ -4,6 +4,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Annotated
 
+from soilcalc.believable import FRACTION, IN_KG, Believable
 from soilcalc.curve import POINT_COLUMNS, Curve
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Output, Run
@@ -18,18 +19,22 @@ SEDIMENTATION_OUTPUTS = (
 )
 SEDIMENTATION_COLUMNS = {"trials": POINT_COLUMNS, "points": POINT_COLUMNS}
 SEDIMENTATION_CHECKS = (
-    "Refused: a reading below the blank; over 10 % more soil in suspension than was taken; a time given twice.",
+    "Refused: a reading below the blank (for a hydrometer, by over one division); "
+    "over 10 % more soil in suspension than was taken; a time given twice.",
     "`out_of_range`: up to 10 % more than was taken. `wrong_trend`: more in suspension than at an earlier time.",
+    "`unusual_value`: over 8 points more in suspension than at an earlier time.",
     "`assumed_value`: the specimen passed a sieve whose percentage passing is not known, so 100 % is taken.",
 )
 
 
 class Suspension(Readings):
-    dry_mass_g: SoilMass = reading("Dry mass of specimen")
+    dry_mass_g: SoilMass = reading("Dry mass of specimen", believable=Believable(5, 200, IN_KG))
     specific_gravity: SpecificGravity = reading("Specific gravity", source="specific_gravity")
-    parent_size_mm: GrainSize | None = reading("Specimen passed sieve", None)
+    parent_size_mm: GrainSize | None = reading(
+        "Specimen passed sieve", None, believable=Believable(0.02, 5, if_high="Was it in microns, or a sieve number?")
+    )
     parent_passing_pct: Annotated[Decimal, Quantity("%", above=0, most=100)] | None = reading(
-        "Sample passing that sieve", None, source="parent_passing_pct"
+        "Sample passing that sieve", None, source="parent_passing_pct", believable=Believable(1.01, if_low=FRACTION)
     )
 
     @property
@@ -53,7 +58,10 @@ def settled(readings: Suspension, minutes: list[Decimal], trials: list[Json], ru
         if time in minutes[:index]:
             raise ReadingError(f"trials.{index}.minutes", "There is already a reading at this time.")
     curve = Curve((trial["size_mm"], trial["passing_pct"]) for trial in trials)
-    if any(fine[1] > coarse[1] for coarse, fine in pairwise(curve.points)):
+    rise_pct = max((fine[1] - coarse[1] for coarse, fine in pairwise(curve.points)), default=0)
+    if rise_pct > 8:
+        run.doubt("rise", f"The suspension gains {rise_pct:.0f} points as it settles. Has a time or a reading slipped?")
+    if rise_pct > 0:
         run.warn("wrong_trend", "More soil is in suspension at a later reading than at an earlier one.")
     if any(passing > readings.share_pct for _, passing in curve.points):
         run.warn("out_of_range", "A reading shows more soil in suspension than was taken. Check the blank and G.")

@@ -2,12 +2,13 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import WATER
 from soilcalc.errors import Json
 from soilcalc.method import Output, Run, column
 from soilcalc.numbers import mean, spread
 from soilcalc.rounding import WATER_CONTENT
 
-WATER_CONTENT_OUTPUT = Output("water_content_pct", "Water content", "%", WATER_CONTENT)
+WATER_CONTENT_OUTPUT = Output("water_content_pct", "Water content", "%", WATER_CONTENT, believable=WATER)
 
 
 def mean_water_content(trials: list[Json], run: Run) -> Decimal:

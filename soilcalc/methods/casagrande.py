@@ -2,11 +2,12 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import LIQUID_LIMIT, Believable
 from soilcalc.charts.lines import flow_curve
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.methods import _liquid_limit as liquid_limit
-from soilcalc.moisture import Moisture, moisture_columns
+from soilcalc.moisture import LIMIT_COLUMNS, Moisture
 from soilcalc.numbers import log10, mean
 from soilcalc.quantities import Count
 from soilcalc.readings import reading
@@ -17,7 +18,7 @@ ONE_POINT_EXPONENT = {Standard.ASTM: Decimal("0.121"), Standard.BS: Decimal("0.0
 
 
 class CupTrial(Moisture):
-    blows: Count = reading("Blows")
+    blows: Count = reading("Blows", believable=Believable(4, 120, "Is a figure missing?", "Was a figure typed twice?"))
 
 
 class CasagrandeReadings(liquid_limit.LiquidLimitReadings):
@@ -56,10 +57,10 @@ METHOD = Method(
     readings=CasagrandeReadings,
     calculate=calculate,
     outputs=(
-        Output("liquid_limit_pct", "Liquid limit", "%", WHOLE),
+        Output("liquid_limit_pct", "Liquid limit", "%", WHOLE, believable=LIQUID_LIMIT),
         Output("flow_index", "Flow index", "", HUNDREDTH, optional=True),
     ),
-    columns=moisture_columns(),
+    columns=LIMIT_COLUMNS,
     gives=("liquid_limit_pct", "flow_index"),
     equipment=("casagrande", "balance", "oven"),
     chart=flow_curve,

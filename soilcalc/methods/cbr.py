@@ -1,14 +1,15 @@
 """California bearing ratio."""
 
 from decimal import Decimal
-from itertools import pairwise
 from typing import Annotated
 
+from soilcalc.believable import CM_FOR_MM, COMPACTED_DENSITY, Believable
 from soilcalc.charts.strength import cbr_chart
 from soilcalc.errors import Json, MissingReading
 from soilcalc.method import Conditions, Method, Output, Run, each, table
+from soilcalc.methods import _cbr_origin as origin
 from soilcalc.methods import _loading as loading
-from soilcalc.numbers import interpolate, settle
+from soilcalc.numbers import interpolate, plain, settle
 from soilcalc.quantities import Days, Density, Divisions, LengthMm, Movement, Quantity, RingFactor, WaterContent
 from soilcalc.readings import Readings, given, reading
 from soilcalc.rounding import AS_GIVEN, HUNDREDTH, TENTH
@@ -20,6 +21,12 @@ STANDARD_LOADS = {  # penetration_mm, load_kn
     Standard.BS: ((Decimal("2.5"), Decimal("13.2")), (Decimal(5), Decimal(20))),
     Standard.ASTM: ((Decimal("2.54"), 6900 * ASTM_PLUNGER_M2), (Decimal("5.08"), 10300 * ASTM_PLUNGER_M2)),
 }
+BEARING = Believable(
+    0.4,
+    250,
+    "Was the ring factor in kgf or kN, not N?",
+    "Were loads in kgf or N typed as kN, or is the ring factor wrong?",
+)
 USUAL_MM = {
     Standard.IS: "0.5 1 1.5 2 2.5 4 5 7.5 10 12.5",
     Standard.BS: "0.25 0.5 0.75 1 1.25 1.5 1.75 2 2.25 2.5 3 3.5 4 4.5 5 5.5 6 6.5 7 7.5",
@@ -28,7 +35,9 @@ USUAL_MM = {
 
 
 class Penetration(Readings):
-    penetration_mm: Movement = reading("Penetration", preset=True)
+    penetration_mm: Movement = reading(
+        "Penetration", preset=True, believable=Believable(high=25, if_high="Was it in dial divisions of 0.01 mm?")
+    )
     load_kn: Annotated[Decimal, Quantity("kN", least=0, most=500)] | None = reading("Load", None, way=loading.DIRECT)
     ring_divisions: Divisions | None = reading("Ring", None, way=loading.RING)
 
@@ -40,10 +49,14 @@ class CbrReadings(Readings):
     ring_factor_n_div: RingFactor | None = reading("Ring factor", None, way=loading.RING)
     trials: list[Penetration] = reading("Penetration", row="Reading", across=False)
     moulding_water_content_pct: WaterContent | None = reading("Water content as moulded", None)
-    moulding_dry_density_g_cm3: Density | None = reading("Dry density as moulded", None)
-    surcharge_kg: Annotated[Decimal, Quantity("kg", least=0)] | None = reading("Surcharge", None)
-    soaking_days: Days | None = reading("Soaked for", None, note="0 for an unsoaked test.")
-    height_mm: LengthMm | None = reading("Specimen height", None)
+    moulding_dry_density_g_cm3: Density | None = reading("Dry density as moulded", None, believable=COMPACTED_DENSITY)
+    surcharge_kg: Annotated[Decimal, Quantity("kg", least=0)] | None = reading(
+        "Surcharge", None, believable=Believable(high=50, if_high="Was it in grams?")
+    )
+    soaking_days: Days | None = reading(
+        "Soaked for", None, note="0 for an unsoaked test.", believable=Believable(high=35, if_high="Was it in hours?")
+    )
+    height_mm: LengthMm | None = reading("Specimen height", None, believable=Believable(50, 250, CM_FOR_MM))
     swell_mm: Annotated[Decimal, Quantity("mm", least=-100, most=200)] | None = reading("Swell on soaking", None)
     origin_mm: Movement | None = reading(
         "Origin", None, choice=True, aside=True, note="In place of the one found from the curve; 0 for none."
@@ -56,15 +69,33 @@ class CbrReadings(Readings):
             self.require("height_mm")
 
 
-def _tangent(curve: list[tuple[Decimal, Decimal]]) -> tuple[Decimal, Decimal, Decimal] | None:
-    """For a curve that starts concave upward: the new origin, and the point at which the steepest tangent leaves it."""
-    slopes = [settle((after[1] - before[1]) / (after[0] - before[0])) for before, after in pairwise(curve)]
-    first_change = next((slope for slope in slopes if slope != slopes[0]), None)
-    if first_change is None or first_change < slopes[0] or max(slopes) <= 0:
+def _zeroed(trials: list[Json], run: Run) -> list[Json]:
+    if trials[0]["penetration_mm"] or not trials[0]["load_kn"]:
+        return trials
+    seating_kn = trials[0]["load_kn"]
+    run.warn("not_zeroed", f"The load at no penetration, {plain(seating_kn)} kN, is deducted from every reading.")
+    return [trial | {"load_kn": max(trial["load_kn"] - seating_kn, Decimal(0))} for trial in trials]
+
+
+def _without_stray(curve: list[origin.Point], step_kn: Decimal, run: Run) -> list[origin.Point]:
+    index = origin.find_stray(curve, step_kn)
+    if index is None:
+        return curve
+    penetration_mm, load_kn = curve[index]
+    if abs(origin.off_line_kn(curve, index)) > load_kn * Decimal("0.12") + 2 * step_kn:
+        run.doubt(
+            "stray_load", f"The load at {plain(penetration_mm)} mm is off the curve of the others. Was it misread?"
+        )
+    return origin.without(curve, curve[index])
+
+
+def _tangent(curve: list[origin.Point], step_kn: Decimal, run: Run) -> origin.Chord | None:
+    tangent = origin.steepest_tangent(curve, step_kn)
+    if tangent and origin.rests_on_one_reading(tangent, curve):
+        found = f"One reading alone suggests an origin at {tangent.origin_mm:.2f} mm, so it is not moved."
+        run.warn("origin_uncertain", f"{found} The reviewer may set it.")
         return None
-    penetration_mm, load_kn = curve[slopes.index(max(slopes))]
-    origin_mm = penetration_mm - load_kn / max(slopes)
-    return (origin_mm, penetration_mm, load_kn) if origin_mm > 0 else None
+    return tangent
 
 
 def calculate(readings: CbrReadings, run: Run) -> Json:
@@ -74,20 +105,19 @@ def calculate(readings: CbrReadings, run: Run) -> Json:
             load_kn = given(trial.ring_divisions) * given(readings.ring_factor_n_div) / 1000
         return {"penetration_mm": trial.penetration_mm, "load_kn": load_kn}
 
-    trials = each("trials", readings.trials, work)
+    trials = _zeroed(each("trials", readings.trials, work), run)
     curve = [(trial["penetration_mm"], trial["load_kn"]) for trial in trials]
     if curve[0][0]:
         curve.insert(0, (Decimal(0), Decimal(0)))
-    origin_mm = Decimal(0)
-    tangent = _tangent(curve) if readings.origin_mm is None else None
-    if readings.origin_mm is not None:
-        origin_mm = readings.origin_mm
-    elif tangent:
-        origin_mm = tangent[0]
-        curve = [
-            (origin_mm, Decimal(0)),
-            *(point for point in curve if point[0] >= tangent[1] and point[0] > origin_mm),
-        ]
+    loading.doubt_slipped_loads(curve, run)
+    step_kn = origin.dial_step_kn(curve)
+    steady = _without_stray(curve, step_kn, run)
+    origin_mm = readings.origin_mm or Decimal(0)
+    tangent = _tangent(steady, step_kn, run) if readings.origin_mm is None else None
+    if tangent:
+        origin_mm = tangent.origin_mm
+        beyond = [point for point in curve if point[0] >= tangent.first[0] and point[0] > origin_mm]
+        curve = [(origin_mm, Decimal(0)), *beyond]
     ratios, marks = [], []
     for penetration_mm, standard_kn in STANDARD_LOADS[run.standard]:
         load_kn = interpolate(curve, origin_mm + penetration_mm)
@@ -103,7 +133,7 @@ def calculate(readings: CbrReadings, run: Run) -> Json:
         "soaking_days": readings.soaking_days,
         "moulding_water_content_pct": readings.moulding_water_content_pct,
         "moulding_dry_density_g_cm3": readings.moulding_dry_density_g_cm3,
-        "tangent": tangent and {"penetration_mm": tangent[1], "load_kn": tangent[2]},
+        "tangent": {"penetration_mm": tangent.last[0], "load_kn": tangent.last[1]} if tangent else None,
         "marks": marks,
         "trials": trials,
     }
@@ -116,7 +146,8 @@ def _governing(*ratios: Decimal | None, run: Run) -> Decimal:
     if at_5 is None:
         run.warn("too_few_trials", "The readings do not reach 5 mm beyond the origin, so that value is unchecked.")
     elif at_5 > at_2_5:
-        if run.standard is not Standard.BS:
+        prints_higher = TENTH(at_5, run.standard) > TENTH(at_2_5, run.standard)
+        if prints_higher and run.standard is not Standard.BS:
             run.warn("repeat_needed", "The 5 mm value is the higher. Repeat the test; if it agrees, that value stands.")
         return at_5
     return at_2_5
@@ -136,12 +167,19 @@ METHOD = Method(
     readings=CbrReadings,
     calculate=calculate,
     outputs=(
-        Output("cbr_pct", "CBR", "%", TENTH),
+        Output("cbr_pct", "CBR", "%", TENTH, believable=BEARING),
         Output("cbr_2_5_pct", "CBR at 2.5 mm", "%", TENTH),
         Output("cbr_5_pct", "CBR at 5 mm", "%", TENTH),
         Output("origin_mm", "Origin moved by", "mm", HUNDREDTH, optional=True),
         Output("soaking_days", "Soaked for", "days", AS_GIVEN, optional=True),
-        Output("swell_pct", "Swell", "%", TENTH, optional=True),
+        Output(
+            "swell_pct",
+            "Swell",
+            "%",
+            TENTH,
+            optional=True,
+            believable=Believable(-10, 40, if_high="Was the swell in dial divisions?"),
+        ),
         Output("moulding_water_content_pct", "Water content as moulded", "%", TENTH, optional=True),
         Output("moulding_dry_density_g_cm3", "Dry density as moulded", "g/cm³", HUNDREDTH, optional=True),
     ),
@@ -151,11 +189,23 @@ METHOD = Method(
     equipment=("proving_ring",),
     chart=cbr_chart,
     blank=lambda standard: {"trials": [{"penetration_mm": depth} for depth in USUAL_MM[standard].split()]},
+    version=2,
     formula="100 × load / standard load at 2.5 and 5 mm: 13.44 and 20.15 kN under IS; 13.2 and 20.0 kN under BS; "
     "6.9 and 10.3 MPa on 1935 mm² at 2.54 and 5.08 mm under ASTM. A curve that starts concave upward takes a new "
-    "origin from its steepest tangent. The CBR is the 2.5 mm value, or the 5 mm value where that is higher.",
-    checks=("`repeat_needed`: the 5 mm value is higher (not under BS). `too_few_trials`: 5 mm is not reached.",),
-    confirm=("The standard loads under BS and ASTM.", "That BS takes the higher value with no repeat."),
+    "origin from the steepest tangent to that start, within the first 5 mm. The rounding of the dial, one stray "
+    "reading and a stone met later do not move it; the reviewer's `origin_mm` replaces it. "
+    "The CBR is the 2.5 mm value, or the 5 mm value where that is higher.",
+    checks=(
+        "`repeat_needed`: the 5 mm value prints higher (not under BS). `too_few_trials`: 5 mm is not reached.",
+        "`not_zeroed`: a load at no penetration, which is deducted throughout.",
+        "`origin_uncertain`: the start is concave by one reading only, so the origin is not moved.",
+        "`unusual_value`: a load off the curve of the others.",
+    ),
+    confirm=(
+        "The standard loads under BS and ASTM.",
+        "That BS takes the higher value with no repeat.",
+        "That the start is the first 5 mm.",
+    ),
     example={
         "trials": table(
             "penetration_mm load_kn",

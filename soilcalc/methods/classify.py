@@ -87,6 +87,7 @@ METHOD = Method(
     outputs=(Output("symbol", "Symbol"), Output("name", "Name")),
     orderable=False,
     standards=tuple(Standard),
+    version=2,
     formula="Values are first rounded as they would be reported, and a curve is rebased to the part without cobbles. "
     "`reasons` lists each decision; `missing` names any test that the class still needs (`grading`, "
     "`atterberg_limits`, `d10`), and `symbol` is then null. A-line: Ip = 0.73 (wL − 20).",

@@ -1,13 +1,22 @@
 """Compaction: the dry density that a standard effort reaches, against water content."""
 
+from dataclasses import replace
 from decimal import Decimal
-from itertools import pairwise
 from typing import Literal
 
+from soilcalc.believable import COMPACTED_DENSITY, FRACTION, MOULD_VOLUME, TIN_MASSES, Believable
 from soilcalc.charts.compaction import compaction_chart
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Conditions, Method, Output, Run, each, table
-from soilcalc.methods._density import TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY, densities
+from soilcalc.methods._compaction_peak import find_peak, merged
+from soilcalc.methods._density import (
+    HEAVIEST_USUAL_GRAVITY,
+    TRIAL_BULK_DENSITY,
+    TRIAL_DRY_DENSITY,
+    densities,
+    doubt_excess_water,
+    overfills_voids,
+)
 from soilcalc.moisture import Moisture, moisture_columns
 from soilcalc.numbers import plain, settle
 from soilcalc.quantities import Density, Mass, SpecificGravity, Volume
@@ -17,7 +26,6 @@ from soilcalc.standards import Standard, references
 
 WEIGHED = Way("Density from", "Mould masses")
 KNOWN = Way("Density from", "Known dry densities")
-Point = tuple[Decimal, Decimal]  # water_content_pct, dry_density_g_cm3
 BY_EFFORT = {
     "light": references(IS="IS 2720 (Part 7)", ASTM="ASTM D698", BS="BS 1377-4"),
     "heavy": references(IS="IS 2720 (Part 8)", ASTM="ASTM D1557", BS="BS 1377-4"),
@@ -45,7 +53,7 @@ class CompactionTrial(Moisture):
 class CompactionReadings(Readings):
     effort: Literal["light", "heavy"] = reading("Effort", "light", choices=(("light", "Light"), ("heavy", "Heavy")))
     mould_g: Mass | None = reading("Mould", None, way=WEIGHED)
-    volume_cm3: Volume | None = reading("Mould volume", None, way=WEIGHED)
+    volume_cm3: Volume | None = reading("Mould volume", None, way=WEIGHED, believable=MOULD_VOLUME)
     trials: list[CompactionTrial] = reading("Trials", rows=5)
     specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity", aside=True)
 
@@ -55,7 +63,7 @@ class CompactionReadings(Readings):
 
 
 def _work(trial: CompactionTrial, readings: CompactionReadings) -> Json:
-    row = trial.derived() | {"excluded": trial.excluded}
+    row: Json = trial.derived() | {"excluded": trial.excluded}
     if trial.with_soil_g is None:
         return row | {"dry_density_g_cm3": trial.dry_density_g_cm3}
     mould_g = given(readings.mould_g)
@@ -65,35 +73,21 @@ def _work(trial: CompactionTrial, readings: CompactionReadings) -> Json:
     return row | densities(soil_g, given(readings.volume_cm3), row["water_content_pct"], "with_soil_g")
 
 
-def _peak(points: list[Point]) -> Point | None:
-    """The vertex of the parabola through the highest point and its two neighbours."""
-    highest = max(dry for _, dry in points)
-    for (w0, d0), (w1, d1), (w2, d2) in zip(points, points[1:], points[2:], strict=False):
-        rise, fall = (d1 - d0) / (w1 - w0), (d2 - d1) / (w2 - w1)
-        if d1 == highest and (bend := (fall - rise) / (w2 - w0)) < 0:
-            optimum = (w0 + w1) / 2 - rise / (2 * bend)
-            return optimum, d0 + rise * (optimum - w0) + bend * (optimum - w0) * (optimum - w1)
-    return None
-
-
 def calculate(readings: CompactionReadings, run: Run) -> Json:
     trials = each("trials", readings.trials, lambda trial: _work(trial, readings))
     used = [trial for trial in trials if not trial["excluded"]]
     if not used:
         raise ReadingError("trials", "Every trial is left out.")
-    points = sorted((settle(trial["water_content_pct"]), settle(trial["dry_density_g_cm3"])) for trial in used)
-    if any(drier[0] == wetter[0] for drier, wetter in pairwise(points)):
-        raise ReadingError("trials", "Two trials have the same water content.")
-    peak = _peak(points)
-    if peak is None:
-        run.warn("peak_not_bracketed", "The densest trial is the driest or the wettest. Add one beyond it.")
-    elif peak[1] > max(dry for _, dry in points) + Decimal("0.03"):
-        run.warn("unusual_value", "The curve's peak stands well above every trial. Add one near the optimum.")
+    points = [(settle(trial["water_content_pct"]), settle(trial["dry_density_g_cm3"])) for trial in used]
+    points = merged(points, run)
+    peak = find_peak(points, run)
     if len(points) < 5:
-        run.warn("few_points", f"There are {len(points)} trials; five or more define the curve.")
+        run.warn("few_points", f"There are {len(points)} trials at different water contents; five define the curve.")
     gravity = readings.specific_gravity
-    if gravity and any(dry > gravity / (1 + w * gravity / 100) for w, dry in [*points, *filter(None, [peak])]):
+    drawn = [*points, peak] if peak else points
+    if any(overfills_voids(dry, water_pct, gravity or HEAVIEST_USUAL_GRAVITY) for water_pct, dry in drawn):
         run.warn("over_saturated", "The curve passes the zero-air-voids line. Check G and the water contents.")
+    doubt_excess_water(used, gravity, run)
     return {
         "max_dry_density_g_cm3": peak and peak[1],
         "optimum_water_content_pct": peak and peak[0],
@@ -115,22 +109,35 @@ METHOD = Method(
     readings=CompactionReadings,
     calculate=calculate,
     outputs=(
-        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH),
-        Output("optimum_water_content_pct", "Optimum water content", "%", UnderIS(CoarserWhenWetter(), TENTH)),
+        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH, believable=COMPACTED_DENSITY),
+        Output(
+            "optimum_water_content_pct",
+            "Optimum water content",
+            "%",
+            UnderIS(CoarserWhenWetter(), TENTH),
+            believable=Believable(2, 100, FRACTION, TIN_MASSES),
+        ),
         Output("effort", "Effort"),
     ),
-    columns=moisture_columns(TRIAL_BULK_DENSITY, TRIAL_DRY_DENSITY),
+    columns=moisture_columns(
+        replace(TRIAL_BULK_DENSITY, believable=None), replace(TRIAL_DRY_DENSITY, believable=COMPACTED_DENSITY)
+    ),
     gives=("max_dry_density_g_cm3", "optimum_water_content_pct"),
     conditions=Conditions(("light", "heavy"), lambda results: results.get("effort")),
     equipment=("mould", "balance", "oven"),
     chart=compaction_chart,
+    version=2,
     formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "
+    "Trials within 0.5 points of water count as one, at their mean; an `excluded` one is drawn but not used. "
     "Zero air voids: dry density = G / (1 + w G / 100).",
     checks=(
         "`peak_not_bracketed`: the densest trial is at an end, so there is no result. `few_points`: under five trials.",
-        "`over_saturated`: beyond zero air voids. `unusual_value`: a peak over 0.03 g/cm³ above every trial.",
+        "`densest_when_dry`: a sand that is densest at 6 % water or less takes its moist peak.",
+        "`over_saturated`: beyond zero air voids; with no G, even at 2.9.",
+        "`unusual_value`: a peak over 0.03 g/cm³ above every trial; a dip or a spike in the curve; repeats over "
+        "0.06 g/cm³ apart; a trial whose water is over 1.2 times its voids.",
     ),
-    confirm=("The rounding of the optimum water content under IS.",),
+    confirm=("The rounding of the optimum water content under IS.", "The 0.5 points within which trials count as one."),
     example={
         "effort": "heavy",
         "mould_g": "4215",

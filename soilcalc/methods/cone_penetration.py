@@ -2,11 +2,12 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import CM_FOR_MM, LIQUID_LIMIT, Believable
 from soilcalc.charts.lines import CONE_ROUNDING, cone_chart
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.methods import _liquid_limit as liquid_limit
-from soilcalc.moisture import Moisture, moisture_columns
+from soilcalc.moisture import LIMIT_COLUMNS, Moisture
 from soilcalc.numbers import mean
 from soilcalc.quantities import LengthMm
 from soilcalc.readings import reading
@@ -14,7 +15,9 @@ from soilcalc.standards import Standard, references
 
 
 class ConeTrial(Moisture):
-    penetration_mm: LengthMm = reading("Penetration")
+    penetration_mm: LengthMm = reading(
+        "Penetration", believable=Believable(5, 45, CM_FOR_MM, "Was it in dial divisions of 0.1 mm?")
+    )
 
 
 class ConeReadings(liquid_limit.LiquidLimitReadings):
@@ -47,8 +50,8 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 5)", BS="BS 1377-2"),
     readings=ConeReadings,
     calculate=calculate,
-    outputs=(Output("liquid_limit_pct", "Liquid limit", "%", CONE_ROUNDING),),
-    columns=moisture_columns(),
+    outputs=(Output("liquid_limit_pct", "Liquid limit", "%", CONE_ROUNDING, believable=LIQUID_LIMIT),),
+    columns=LIMIT_COLUMNS,
     gives=("liquid_limit_pct",),
     equipment=("penetrometer", "balance", "oven"),
     chart=cone_chart,

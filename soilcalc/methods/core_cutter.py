@@ -1,5 +1,6 @@
 """Density in place by core cutter, for cohesive soil free of gravel."""
 
+from soilcalc.believable import MM_FOR_CM, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, table
 from soilcalc.methods import _density as density
@@ -18,9 +19,15 @@ class Core(density.DensityTrial):
 
 
 class CoreCutterReadings(density.WeighedInPlace):
-    diameter_cm: LengthCm | None = reading("Inside diameter", None, way=MEASURED)
-    height_cm: LengthCm | None = reading("Height", None, way=MEASURED)
-    volume_cm3: Volume | None = reading("Cutter volume", None, way=KNOWN)
+    diameter_cm: LengthCm | None = reading(
+        "Inside diameter", None, way=MEASURED, believable=Believable(3, 25, if_high=MM_FOR_CM)
+    )
+    height_cm: LengthCm | None = reading(
+        "Height", None, way=MEASURED, believable=Believable(1.5, 50, if_high=MM_FOR_CM)
+    )
+    volume_cm3: Volume | None = reading(
+        "Cutter volume", None, way=KNOWN, believable=Believable(20, 15000, "Was it in litres?")
+    )
     trials: list[Core] = reading("Cores", rows=2, row="Core")
 
     def check(self) -> None:
@@ -47,6 +54,7 @@ METHOD = Method(
     checks=density.DENSITY_CHECKS,
     equipment=("cutter", "balance", "oven"),
     in_field=True,
+    version=2,
     formula=f"Volume = π d² h / 4. {density.DENSITY_FORMULA}",
     example={
         "diameter_cm": "10.0",

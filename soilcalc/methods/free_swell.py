@@ -1,5 +1,6 @@
 """Free swell index: the volume of a soil in water against its volume in kerosene."""
 
+from soilcalc.believable import Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.numbers import mean
@@ -8,10 +9,12 @@ from soilcalc.readings import Readings, reading
 from soilcalc.rounding import TENTH, WHOLE
 from soilcalc.standards import references
 
+SWELL = Believable(-50, 1500, "Were the two cylinders swapped?")
+
 
 class Cylinders(Readings):
-    water_cm3: Volume = reading("Soil in water")
-    kerosene_cm3: Volume = reading("Soil in kerosene")
+    water_cm3: Volume = reading("Soil in water", believable=Believable(3, 150, "Was it in litres?"))
+    kerosene_cm3: Volume = reading("Soil in kerosene", believable=Believable(1.5, 40, "Was it in litres?"))
 
     def derived(self) -> Json:
         return {"free_swell_pct": 100 * (self.water_cm3 - self.kerosene_cm3) / self.kerosene_cm3}
@@ -33,8 +36,8 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 40)"),
     readings=FreeSwellReadings,
     calculate=calculate,
-    outputs=(Output("free_swell_pct", "Free swell index", "%", WHOLE),),
-    columns={"trials": (Output("free_swell_pct", "Free swell", "%", TENTH),)},
+    outputs=(Output("free_swell_pct", "Free swell index", "%", WHOLE, believable=SWELL),),
+    columns={"trials": (Output("free_swell_pct", "Free swell", "%", TENTH, believable=SWELL),)},
     gives=("free_swell_pct",),
     equipment=("balance",),
     formula="100 (water − kerosene) / kerosene, the mean of the trials. It may be negative.",

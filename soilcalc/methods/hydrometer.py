@@ -4,13 +4,14 @@ from decimal import Decimal
 from itertools import pairwise
 
 from soilcalc import water
+from soilcalc.believable import EFFECTIVE_DEPTH, Believable
 from soilcalc.charts.grading import grading_chart
 from soilcalc.curve import POINT_COLUMNS
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, each, table
 from soilcalc.methods import _hydrometer_scale as scale
 from soilcalc.methods import _sedimentation as sedimentation
-from soilcalc.numbers import along, interpolate
+from soilcalc.numbers import along, interpolate, plain
 from soilcalc.quantities import AreaCm2, LengthCm, Minutes, Temperature, Volume
 from soilcalc.readings import Readings, Way, given
 from soilcalc.readings import reading as cell  # a hydrometer's rows have a field named `reading`
@@ -26,7 +27,7 @@ USUAL_MINUTES = ("0.5", "1", "2", "4", "8", "15", "30", "60", "120", "240", "144
 
 class Mark(Readings):
     reading: scale.ScaleReading = cell("Mark")
-    depth_cm: LengthCm = cell("Effective depth")
+    depth_cm: LengthCm = cell("Effective depth", believable=EFFECTIVE_DEPTH)
 
 
 class HydrometerTrial(Readings):
@@ -49,7 +50,7 @@ class LeftIn(Readings):
 
 class HydrometerReadings(sedimentation.Suspension):
     hydrometer: scale.HydrometerType = cell("Hydrometer", "density", choices=scale.HYDROMETER_TYPES)
-    meniscus: scale.Meniscus = cell("Meniscus correction")
+    meniscus: scale.Meniscus = cell("Meniscus correction", believable=Believable(high=2))
     left_in: LeftIn | None = cell("Early readings", None, way=LEFT_IN)
     trials: list[HydrometerTrial] = cell("Readings", row="Reading", across=False)
     calibration: list[Mark] = cell(
@@ -60,19 +61,17 @@ class HydrometerReadings(sedimentation.Suspension):
 def calculate(readings: HydrometerReadings, run: Run) -> Json:
     as_density = scale.written_as_density([trial.reading for trial in readings.trials], readings.hydrometer, "trials")
     marks = _marks(readings)
+    meniscus = scale.correction_divisions(readings.meniscus)
     gravity = readings.specific_gravity
     grams_per_division = gravity / (gravity - 1) * (Decimal("0.6226") if readings.hydrometer == "152H" else 1)
 
     def work(trial: HydrometerTrial) -> Json:
         at_top = scale.divisions(trial.reading, as_density)
-        if trial.blank is not None:
-            corrected = at_top - scale.divisions(trial.blank, as_density)
-        else:
-            corrections = given(trial.temperature_correction) - given(trial.dispersant_correction)
-            corrected = at_top + readings.meniscus + corrections
+        corrected = _soil_divisions(trial, meniscus, as_density, run)
         passing_pct = readings.passing_pct(corrected * grams_per_division, "reading")
-        depth_cm = _depth_cm(at_top + readings.meniscus, marks, readings.hydrometer, run)
-        if (early := readings.left_in) and trial.minutes <= early.until_minutes:
+        depth_cm = _depth_cm(at_top + meniscus, marks, readings.hydrometer, run)
+        early = readings.left_in
+        if early and trial.minutes <= early.until_minutes:
             depth_cm += early.bulb_volume_cm3 / early.cylinder_area_cm2 / 2
         if depth_cm <= 0:
             raise ReadingError("reading", "This reading is off the hydrometer's scale.")
@@ -81,6 +80,23 @@ def calculate(readings: HydrometerReadings, run: Run) -> Json:
 
     trials = each("trials", readings.trials, work)
     return sedimentation.settled(readings, [trial.minutes for trial in readings.trials], trials, run)
+
+
+def _soil_divisions(trial: HydrometerTrial, meniscus: Decimal, as_density: bool, run: Run) -> Decimal:
+    """The part of a reading that is due to the soil."""
+    corrected = scale.divisions(trial.reading, as_density)
+    if trial.blank is None:
+        corrected += meniscus
+        corrected += scale.correction_divisions(given(trial.temperature_correction))
+        corrected -= scale.correction_divisions(given(trial.dispersant_correction))
+    elif scale.is_surely_density(trial.blank) and not as_density:
+        raise ReadingError("blank", "This is written as a density, and the readings are not. Write them all one way.")
+    else:
+        corrected -= scale.divisions(trial.blank, as_density)
+    if -1 <= corrected < 0:
+        run.warn("below_blank", f"The reading at {plain(trial.minutes)} min is just under the blank, so 0 % is taken.")
+        return Decimal(0)
+    return corrected
 
 
 def _marks(readings: HydrometerReadings) -> list[tuple[Decimal, Decimal]]:
@@ -119,16 +135,25 @@ METHOD = Method(
     readings=HydrometerReadings,
     calculate=calculate,
     outputs=sedimentation.SEDIMENTATION_OUTPUTS,
-    columns={"trials": (Output("depth_cm", "Depth", "cm", HUNDREDTH), *POINT_COLUMNS), "points": POINT_COLUMNS},
+    columns={
+        "trials": (Output("depth_cm", "Depth", "cm", HUNDREDTH, believable=EFFECTIVE_DEPTH), *POINT_COLUMNS),
+        "points": POINT_COLUMNS,
+    },
     gives=("sedimentation_points",),
     equipment=("hydrometer", "balance"),
     chart=grading_chart,
     blank=blank,
+    version=2,
     formula="D = √(18 μ H / (1000 (G − ρw) g t)) in SI units. H comes from R + meniscus: by the calibration, else "
     "16.295 − 0.2645 R cm (151H) or 16.295 − 0.164 R cm (152H). Passing = P G / (G − 1) × (R − blank) / M, times "
     "0.6226 for 152H. With separate corrections, R + meniscus + temperature − dispersant stands for R − blank. "
-    "On a density scale, 1.0165 and 16.5 are the same reading.",
-    checks=(*sedimentation.SEDIMENTATION_CHECKS, "`out_of_range`: a reading beyond the calibrated marks."),
+    "On a density scale, 1.0165 and 16.5 are the same reading, and a correction of 0.0005 is half a division.",
+    checks=(
+        *sedimentation.SEDIMENTATION_CHECKS,
+        "`out_of_range`: a reading beyond the calibrated marks.",
+        "`below_blank`: a reading up to one division under the blank, which counts as 0 %.",
+        "Refused: densities on a 152H sheet.",
+    ),
     confirm=("Readings taken with the hydrometer left in are deeper by half of bulb volume / cylinder area.",),
     example={
         "dry_mass_g": "50",

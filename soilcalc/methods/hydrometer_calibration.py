@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from soilcalc.believable import EFFECTIVE_DEPTH
 from soilcalc.charts.lines import calibration_chart
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, each, table
@@ -51,7 +52,7 @@ METHOD = Method(
     readings=CalibrationReadings,
     calculate=calculate,
     outputs=(Output("neck_to_centre_cm", "Added to each neck-to-mark distance", "cm", HUNDREDTH),),
-    columns={"marks": (Output("depth_cm", "Effective depth", "cm", HUNDREDTH),)},
+    columns={"marks": (Output("depth_cm", "Effective depth", "cm", HUNDREDTH, believable=EFFECTIVE_DEPTH),)},
     chart=calibration_chart,
     orderable=False,
     formula="H = neck-to-mark + (bulb length − bulb volume / cylinder area) / 2.",

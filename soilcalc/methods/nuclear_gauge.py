@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Annotated
 
+from soilcalc.believable import BULK_DENSITY
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods import _density as density
@@ -13,7 +14,7 @@ from soilcalc.standards import references
 
 
 class GaugeTrial(Readings):
-    bulk_density_g_cm3: Density = reading("Bulk density")
+    bulk_density_g_cm3: Density = reading("Bulk density", believable=BULK_DENSITY)
     water_g_cm3: Annotated[Decimal, Quantity("g/cm³", least=0, below=1)] = reading("Water")
 
     def check(self) -> None:
@@ -50,6 +51,7 @@ METHOD = Method(
     checks=density.DENSITY_CHECKS,
     equipment=("meter",),
     in_field=True,
+    version=2,
     formula="Dry density = bulk − water; w = 100 water / dry. Voids and compaction as for the core cutter.",
     example={"trials": table("bulk_density_g_cm3 water_g_cm3", "2.05 0.225", "2.03 0.220")},
 )

@@ -1,6 +1,7 @@
 """Sedimentation by pipette."""
 
 from soilcalc import water
+from soilcalc.believable import EFFECTIVE_DEPTH, Believable
 from soilcalc.charts.grading import grading_chart
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each, table
@@ -17,10 +18,12 @@ class PipetteTrial(Readings):
 
 
 class PipetteReadings(sedimentation.Suspension):
-    suspension_cm3: Volume = reading("Suspension")
-    pipette_cm3: Volume = reading("Pipette", at_most="suspension_cm3")
-    depth_cm: LengthCm = reading("Sampling depth")
-    blank_residue_g: Mass = reading("Residue of dispersant alone")
+    suspension_cm3: Volume = reading("Suspension", believable=Believable(100, 2000, "Was it in litres?"))
+    pipette_cm3: Volume = reading("Pipette", at_most="suspension_cm3", believable=Believable(2, 60))
+    depth_cm: LengthCm = reading("Sampling depth", believable=EFFECTIVE_DEPTH)
+    blank_residue_g: Mass = reading(
+        "Residue of dispersant alone", believable=Believable(high=0.5, if_high="Was it in mg?")
+    )
     trials: list[PipetteTrial] = reading("Samplings", rows=3, row="Sampling")
 
 

@@ -1,5 +1,6 @@
 """Plastic limit: the water content at which a 3 mm thread crumbles."""
 
+from soilcalc.believable import PLASTIC_LIMIT
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.moisture import TIN_COLUMNS, Tin
@@ -36,7 +37,7 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 5)", ASTM="ASTM D4318", BS="BS 1377-2"),
     readings=PlasticLimitReadings,
     calculate=calculate,
-    outputs=(Output("plastic_limit_pct", "Plastic limit", "%", WHOLE),),
+    outputs=(Output("plastic_limit_pct", "Plastic limit", "%", WHOLE, believable=PLASTIC_LIMIT),),
     columns={"tins": TIN_COLUMNS},
     gives=("plastic_limit_pct",),
     formula="The mean water content of the tins; NP when no 3 mm thread can be rolled.",

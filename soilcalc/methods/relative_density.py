@@ -1,5 +1,6 @@
 """Relative density of a cohesionless soil."""
 
+from soilcalc.believable import COMPACTED_DENSITY, MASS_OR_VOLUME, MOULD_VOLUME, Believable
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run
 from soilcalc.numbers import settle
@@ -11,6 +12,7 @@ from soilcalc.standards import references
 MOULD = Way("Extremes from", "Mould masses")
 DENSITIES = Way("Extremes from", "Dry densities")
 VOIDS = Way("Extremes from", "Void ratios")
+VOID_RATIO = Believable(0.1, 3, if_high="Was it a percentage?")
 DENSENESS = (
     ("very loose", 15, False),
     ("loose", 35, False),
@@ -22,19 +24,21 @@ DENSENESS = (
 
 class RelativeDensityReadings(Readings):
     loose_mass_g: SoilMass | None = reading("Dry soil, loosest", None, way=MOULD)
-    loose_volume_cm3: Volume | None = reading("Volume, loosest", None, way=MOULD)
+    loose_volume_cm3: Volume | None = reading("Volume, loosest", None, way=MOULD, believable=MOULD_VOLUME)
     dense_mass_g: SoilMass | None = reading("Dry soil, densest", None, way=MOULD)
-    dense_volume_cm3: Volume | None = reading("Volume, densest", None, way=MOULD)
+    dense_volume_cm3: Volume | None = reading("Volume, densest", None, way=MOULD, believable=MOULD_VOLUME)
     min_dry_density_g_cm3: Density | None = reading("Minimum dry density", None, way=DENSITIES)
     max_dry_density_g_cm3: Density | None = reading(
         "Maximum dry density", None, above="min_dry_density_g_cm3", way=DENSITIES
     )
     dry_density_g_cm3: Density | None = reading(
-        "Dry density in place", None, source="dry_density_g_cm3", only_if_needed=True
+        "Dry density in place", None, source="dry_density_g_cm3", only_if_needed=True, believable=COMPACTED_DENSITY
     )
-    max_void_ratio: Ratio | None = reading("Maximum void ratio", None, way=VOIDS)
-    min_void_ratio: Ratio | None = reading("Minimum void ratio", None, at_most="max_void_ratio", way=VOIDS)
-    void_ratio: Ratio | None = reading("Void ratio in place", None, way=VOIDS)
+    max_void_ratio: Ratio | None = reading("Maximum void ratio", None, way=VOIDS, believable=VOID_RATIO)
+    min_void_ratio: Ratio | None = reading(
+        "Minimum void ratio", None, at_most="max_void_ratio", way=VOIDS, believable=VOID_RATIO
+    )
+    void_ratio: Ratio | None = reading("Void ratio in place", None, way=VOIDS, believable=VOID_RATIO)
 
     def check(self) -> None:
         self.either(
@@ -78,10 +82,31 @@ METHOD = Method(
     readings=RelativeDensityReadings,
     calculate=calculate,
     outputs=(
-        Output("relative_density_pct", "Relative density", "%", WHOLE),
+        Output(
+            "relative_density_pct",
+            "Relative density",
+            "%",
+            WHOLE,
+            believable=Believable(-50, 150, MASS_OR_VOLUME, MASS_OR_VOLUME),
+        ),
         Output("denseness", "Denseness"),
-        Output("min_dry_density_g_cm3", "Minimum dry density", "g/cm³", HUNDREDTH, optional=True),
-        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH, optional=True, specifiable=False),
+        Output(
+            "min_dry_density_g_cm3",
+            "Minimum dry density",
+            "g/cm³",
+            HUNDREDTH,
+            optional=True,
+            believable=COMPACTED_DENSITY,
+        ),
+        Output(
+            "max_dry_density_g_cm3",
+            "Maximum dry density",
+            "g/cm³",
+            HUNDREDTH,
+            optional=True,
+            specifiable=False,
+            believable=COMPACTED_DENSITY,
+        ),
     ),
     gives=("relative_density_pct",),
     equipment=("balance",),

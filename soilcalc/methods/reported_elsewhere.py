@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from soilcalc import believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run
 from soilcalc.methods._density import DENSITY_GIVES, DENSITY_OUTPUTS
@@ -47,7 +48,7 @@ LIQUID_LIMIT = _reported(
     "Liquid limit",
     "Limits",
     readings=LiquidLimit,
-    outputs=(Output("liquid_limit_pct", "Liquid limit", "%", WHOLE),),
+    outputs=(Output("liquid_limit_pct", "Liquid limit", "%", WHOLE, believable=believable.LIQUID_LIMIT),),
     gives=("liquid_limit_pct",),
     example={"liquid_limit_pct": "48"},
 )
@@ -56,7 +57,15 @@ LINEAR_SHRINKAGE = _reported(
     "Linear shrinkage",
     "Limits",
     readings=LinearShrinkage,
-    outputs=(Output("linear_shrinkage_pct", "Linear shrinkage", "%", WHOLE),),
+    outputs=(
+        Output(
+            "linear_shrinkage_pct",
+            "Linear shrinkage",
+            "%",
+            WHOLE,
+            believable=believable.Believable(0.5, 50, believable.FRACTION, or_zero=True),
+        ),
+    ),
     example={"linear_shrinkage_pct": "11"},
 )
 DENSITY, FIELD_DENSITY = (

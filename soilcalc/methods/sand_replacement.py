@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import IN_KG, Believable
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run, table
 from soilcalc.methods import _density as density
@@ -10,6 +11,8 @@ from soilcalc.quantities import Density, Mass, SoilMass, Volume
 from soilcalc.readings import Readings, Way, given, reading
 from soilcalc.rounding import THOUSANDTH
 from soilcalc.standards import references
+
+POURED_SAND = Believable(1.2, 1.8, f"{IN_KG} Check its calibration.", "Check its calibration.")
 
 
 class Pouring(Readings):
@@ -32,7 +35,7 @@ class Hole(density.DensityTrial, Pouring):
 
 
 class Sand(Readings):
-    cone_sand_g: Mass = reading("Sand in the cone")
+    cone_sand_g: Mass = reading("Sand in the cone", believable=Believable(100, 20000, IN_KG, or_zero=True))
     sand_density_g_cm3: Density | None = reading("Density of the sand", None, way=Way("Sand", "Of known density"))
     calibration: Calibration | None = reading("Sand calibration", None, way=Way("Sand", "Calibrated here"))
 
@@ -52,8 +55,6 @@ class SandReplacementReadings(density.WeighedInPlace, Sand):
 
 def calculate(readings: SandReplacementReadings, run: Run) -> Json:
     sand_g_cm3 = readings.density_g_cm3
-    if not Decimal("1.2") <= sand_g_cm3 <= Decimal("1.8"):
-        run.warn("unusual_value", f"Poured sand of {sand_g_cm3:.2f} g/cm³ is unusual. Check its calibration.")
 
     def measure(hole: Hole) -> tuple[Decimal, Decimal]:
         return hole.wet_soil_g, hole.below_cone_g(readings.cone_sand_g) / sand_g_cm3
@@ -69,12 +70,16 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 28)", ASTM="ASTM D1556", BS="BS 1377-9"),
     readings=SandReplacementReadings,
     calculate=calculate,
-    outputs=(*density.DENSITY_OUTPUTS, Output("sand_density_g_cm3", "Density of the sand", "g/cm³", THOUSANDTH)),
+    outputs=(
+        *density.DENSITY_OUTPUTS,
+        Output("sand_density_g_cm3", "Density of the sand", "g/cm³", THOUSANDTH, believable=POURED_SAND),
+    ),
     columns=density.DENSITY_COLUMNS,
     gives=density.DENSITY_GIVES,
-    checks=(*density.DENSITY_CHECKS, "`unusual_value`: sand outside 1.2 to 1.8 g/cm³."),
+    checks=density.DENSITY_CHECKS,
     equipment=("sand_cone", "balance", "oven"),
     in_field=True,
+    version=2,
     formula="Volume = (before − after − cone) / sand density. The cone is deducted in the calibration and at the hole. "
     + density.DENSITY_FORMULA,
     example={

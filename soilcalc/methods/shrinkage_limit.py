@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Annotated
 
+from soilcalc.believable import IN_KG, MASS_OR_VOLUME, Believable
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.moisture import TRIAL_WATER_CONTENT, drying
@@ -81,17 +82,28 @@ def calculate(readings: ShrinkageReadings, run: Run) -> Json:
     furthest = max(settle(abs(ws - results["shrinkage_limit_pct"])) for ws in column(trials, "shrinkage_limit_pct"))
     if furthest > (allowed := run.settings.repeat_spread_pct):
         run.warn("repeat_needed", f"A pat is {furthest:.1f} points from the mean, more than {allowed}. Repeat it.")
-    if not 2 <= results["specific_gravity"] <= Decimal("3.2"):
-        run.warn("unusual_value", f"The pats imply G = {results['specific_gravity']:.2f}. Check the volumes.")
     return results | {"trials": trials}
 
 
 OUTPUTS = (
-    Output("shrinkage_limit_pct", "Shrinkage limit", "%", WHOLE),
-    Output("shrinkage_ratio", "Shrinkage ratio", "", HUNDREDTH),
+    Output(
+        "shrinkage_limit_pct",
+        "Shrinkage limit",
+        "%",
+        WHOLE,
+        believable=Believable(3, 100, MASS_OR_VOLUME, MASS_OR_VOLUME),
+    ),
+    Output("shrinkage_ratio", "Shrinkage ratio", "", HUNDREDTH, believable=Believable(0.7, 2.5, IN_KG, MASS_OR_VOLUME)),
     Output("volumetric_shrinkage_pct", "Volumetric shrinkage", "%", TENTH, optional=True),
     Output("linear_shrinkage_pct", "Linear shrinkage (calculated)", "%", TENTH, optional=True),
-    Output("specific_gravity", "Specific gravity (from the pats)", "", HUNDREDTH, specifiable=False),
+    Output(
+        "specific_gravity",
+        "Specific gravity (from the pats)",
+        "",
+        HUNDREDTH,
+        specifiable=False,
+        believable=Believable(2, 3.2, MASS_OR_VOLUME, MASS_OR_VOLUME),
+    ),
 )
 
 METHOD = Method(
@@ -102,15 +114,23 @@ METHOD = Method(
     readings=ShrinkageReadings,
     calculate=calculate,
     outputs=OUTPUTS,
-    columns={"trials": (TRIAL_WATER_CONTENT, Output("shrinkage_limit_pct", "Shrinkage limit", "%", TENTH))},
+    columns={
+        "trials": (
+            TRIAL_WATER_CONTENT,
+            Output(
+                "shrinkage_limit_pct",
+                "Shrinkage limit",
+                "%",
+                TENTH,
+                believable=Believable(high=100, if_high=MASS_OR_VOLUME, times_apart=2),
+            ),
+        )
+    },
     gives=("shrinkage_limit_pct",),
     formula="With M0 and V0 the dry pat and V the wet: ws = w − 100 (V − V0) / M0; R = M0 / V0; Vs = (w − ws) R; "
     "linear shrinkage = 100 (1 − ∛(100 / (100 + Vs))), which is calculated and not the bar test; "
     "G = 1 / (1 / R − ws / 100). For a dry pat alone, ws = 100 (V0 / M0 − 1 / G).",
-    checks=(
-        "`repeat_needed`: a pat further from the mean than the setting `repeat_spread_pct`.",
-        "`unusual_value`: an implied G outside 2.0 to 3.2.",
-    ),
+    checks=("`repeat_needed`: a pat further from the mean than the setting `repeat_spread_pct`.",),
     confirm=("The 2 points from the mean that ask for a repeat.",),
     example={
         "trials": table(

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import IN_KG, Believable
 from soilcalc.charts.grading import grading_chart
 from soilcalc.curve import ALL, CURVE_OUTPUTS, POINT_COLUMNS, Curve, analyse
 from soilcalc.errors import Json, MissingReading, ReadingError
@@ -16,10 +17,13 @@ from soilcalc.standards import references
 SOIL_ALONE = Way("Weighed", "Soil alone")
 IN_ITS_SIEVE = Way("Weighed", "Soil in its sieve")
 EXCESS_ALLOWED = Decimal("1.01")
+LIGHTEST_STONE_G_MM3 = Decimal("0.0003")  # times the opening cubed: about a fifth of a ball of rock that size
 
 
 class Sieve(Readings):
-    size_mm: GrainSize = reading("Sieve", preset=True)
+    size_mm: GrainSize = reading(
+        "Sieve", preset=True, believable=Believable(0.02, 300, "Was it in metres or inches?", "Was it in microns?")
+    )
     retained_g: Mass | None = reading("Retained", None, way=SOIL_ALONE)
     sieve_g: Mass | None = reading("Empty sieve", None, way=IN_ITS_SIEVE, preset=True)
     with_soil_g: Mass | None = reading("Sieve + soil", None, at_least="sieve_g", way=IN_ITS_SIEVE)
@@ -41,7 +45,9 @@ class Split(Readings):
 class SieveReadings(Readings):
     washed: bool = reading("Washed", False)
     cumulative: bool = reading("Masses are running totals", False)
-    dry_mass_g: SoilMass = reading("Dry mass taken", note="Before any washing.")
+    dry_mass_g: SoilMass = reading(
+        "Dry mass taken", note="Before any washing.", believable=Believable(10, 1_000_000, IN_KG)
+    )
     split: Split | None = reading("Split", None, way=Way("Sieved", "Finer part on a subsample", "Whole"))
     sieves: list[Sieve] = reading("Sieves", row="Sieve", across=False, note="Leave an unused sieve blank.")
     pan_g: Mass | None = reading("Pan", None)
@@ -63,6 +69,7 @@ def calculate(readings: SieveReadings, run: Run) -> Json:
         passing_split, taken_g = rows[list(coarse)[-1]]["passing_pct"], split.subsample_g
         fine_rows, caught_g = _run_through(fine, taken_g, passing_split, readings.cumulative)
         rows |= fine_rows
+    _doubt_sizes(list(stack.values()), readings.dry_mass_g, run)
     loss_pct = _loss_pct(readings, taken_g, caught_g, run)
     results = analyse(Curve((stack[index].size_mm, row["passing_pct"]) for index, row in rows.items()), run)
     return results | {"mass_loss_pct": loss_pct, "sieves": [rows.get(i, {}) for i in range(len(readings.sieves))]}
@@ -76,6 +83,16 @@ def _check_sizes(readings: SieveReadings, sizes_mm: list[Decimal]) -> None:
     if readings.split and readings.split.size_mm not in sizes_mm:
         size = plain(readings.split.size_mm)
         raise MissingReading("split.size_mm", f"Enter the mass retained on the {size} mm sieve, where it was split.")
+
+
+def _doubt_sizes(stack: list[Sieve], taken_g: Decimal, run: Run) -> None:
+    for sieve in stack:
+        mass_g = given(sieve.mass_g)
+        if sieve.size_mm < 50 and mass_g < taken_g / 100:
+            continue  # a root or a flake, which changes no result
+        if 0 < mass_g < LIGHTEST_STONE_G_MM3 * sieve.size_mm**3:
+            found = f"One stone on a {plain(sieve.size_mm)} mm sieve weighs more than {plain(mass_g)} g."
+            run.doubt("size_mm", f"{found} Is the size a sieve number or in microns, or were the masses in kg?")
 
 
 def _run_through(
@@ -130,7 +147,17 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 4)", ASTM="ASTM D6913", BS="BS 1377-2"),
     readings=SieveReadings,
     calculate=calculate,
-    outputs=(*CURVE_OUTPUTS, Output("mass_loss_pct", "Mass lost", "%", TENTH, optional=True)),
+    outputs=(
+        *CURVE_OUTPUTS,
+        Output(
+            "mass_loss_pct",
+            "Mass lost",
+            "%",
+            TENTH,
+            optional=True,
+            believable=Believable(high=10, if_high="Is a mass missing or in kg, or was the soil washed?"),
+        ),
+    ),
     columns={
         "sieves": (
             Output("retained_pct", "Retained", "%", TENTH),
@@ -143,11 +170,13 @@ METHOD = Method(
     equipment=("sieves", "balance", "oven"),
     chart=grading_chart,
     blank=lambda standard: {"sieves": [{"size_mm": size} for size in ready_set(standard)]},
+    version=2,
     formula="Passing = 100 (1 − cumulative mass retained / dry mass taken). Below a split, the subsample's percentages "
     "are scaled by the percentage passing the split. Sizes and fractions are read as under `grading`.",
     checks=(
         "Refused: a size given twice; over 1 % more retained than was taken.",
         "`mass_loss`: a dry test whose sieves and pan fall over 2 % short. `pan_not_weighed`: that cannot be checked.",
+        "`unusual_value`: less on a sieve than one stone of its size would weigh (under 50 mm, only from 1 %).",
     ),
     example={
         "dry_mass_g": "1000",

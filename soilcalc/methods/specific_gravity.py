@@ -4,14 +4,22 @@ from decimal import Decimal
 from typing import Annotated
 
 from soilcalc import water
+from soilcalc.believable import TIN_MASSES, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.methods._pycnometer import Weighings
-from soilcalc.numbers import mean, settle, spread
+from soilcalc.numbers import mean, spread
 from soilcalc.quantities import Quantity, Temperature
 from soilcalc.readings import Readings, reading
 from soilcalc.rounding import AS_GIVEN, HUNDREDTH, THOUSANDTH
 from soilcalc.standards import Standard, references
+
+USUAL_GRAVITY = Believable(
+    2.4,
+    2.9,
+    "Is the soil organic? If not, check the weighings.",
+    "Is the soil rich in iron? If not, check the weighings.",
+)
 
 
 class GravityTrial(Weighings):
@@ -42,8 +50,6 @@ def calculate(readings: GravityReadings, run: Run) -> Json:
         run.report_as("specific_gravity_band", "not corrected for temperature")
     if spread(values) > Decimal("0.03"):
         run.warn("repeat_needed", f"The trials are {spread(values):.3f} apart, more than 0.03. Repeat the test.")
-    if not Decimal("2.4") <= settle(mean(values)) <= Decimal("2.9"):
-        run.warn("unusual_value", "G is outside 2.4 to 2.9. Organic soil is lower, and iron-rich soil higher.")
     return {
         "specific_gravity": mean(values),
         "reference_temperature_c": reference_c if corrected else None,
@@ -59,18 +65,20 @@ METHOD = Method(
     readings=GravityReadings,
     calculate=calculate,
     outputs=(
-        Output("specific_gravity", "Specific gravity G", "", HUNDREDTH),
+        Output("specific_gravity", "Specific gravity G", "", HUNDREDTH, believable=USUAL_GRAVITY),
         Output("reference_temperature_c", "Corrected to", "°C", AS_GIVEN, optional=True),
     ),
     columns={
-        "trials": (Output("dry_soil_g", "Dry soil", "g", AS_GIVEN), Output("specific_gravity", "G", "", THOUSANDTH))
+        "trials": (
+            Output("dry_soil_g", "Dry soil", "g", AS_GIVEN),
+            Output("specific_gravity", "G", "", THOUSANDTH, believable=Believable(1.2, 5, TIN_MASSES, TIN_MASSES)),
+        )
     },
     gives=("specific_gravity",),
     formula="G = K (W2 − W1) / ((W2 − W1) − (W3 − W4)) × ρw(T) / ρw(reference), where K is the liquid's specific "
     "gravity and the reference is 27 °C under IS, 20 °C otherwise.",
     checks=(
         "`repeat_needed`: trials more than 0.03 apart.",
-        "`unusual_value`: G outside 2.4 to 2.9.",
         "`no_temperature`: a trial without a temperature is not corrected.",
     ),
     example={

@@ -1,8 +1,10 @@
 """Unconfined compressive strength, with sensitivity and thixotropic regain."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Literal
 
+from soilcalc.believable import CM_FOR_MM, Believable
 from soilcalc.charts.strength import stress_strain_chart
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Conditions, Method, Output, Run, column, each, table
@@ -13,6 +15,8 @@ from soilcalc.readings import Readings, given, reading
 from soilcalc.rounding import AS_GIVEN, HUNDREDTH, TENTH, WHOLE
 from soilcalc.standards import Standard, references
 
+IN_KN = "Were the loads in kN or kgf?"
+STRENGTH = Believable(0.5, 5000, IN_KN, "Were the loads in grams, or is the ring factor wrong?")
 STATES = ("undisturbed", "remoulded", "rested")
 CONSISTENCY = (
     *((word, bound, False) for word, bound in (("very soft", 25), ("soft", 50), ("firm", 100), ("stiff", 200))),
@@ -40,8 +44,8 @@ class Specimen(Readings):
         "State", "undisturbed", choices=tuple((state, state.capitalize()) for state in STATES), preset=True
     )
     rest_days: Days | None = reading("Rested for", None, aside=True)
-    diameter_mm: LengthMm = reading("Diameter")
-    length_mm: LengthMm = reading("Length")
+    diameter_mm: LengthMm = reading("Diameter", believable=Believable(20, 200, CM_FOR_MM))
+    length_mm: LengthMm = reading("Length", believable=Believable(30, 450, CM_FOR_MM))
     trials: list[Load] = reading("Readings", rows=10, row="Reading", across=False)
 
 
@@ -68,6 +72,8 @@ def _work(specimen: Specimen, ring_factor: Decimal | None, run: Run) -> Json:
         }
 
     trials = each("trials", specimen.trials, stress)
+    stresses = zip(specimen.trials, column(trials, "stress_kpa"), strict=True)
+    loading.doubt_slipped_loads([(load.deformation_mm, stress_kpa) for load, stress_kpa in stresses], run)
     limit_pct = Decimal(15 if run.standard is Standard.ASTM else 20)
     curve = [(trial["strain_pct"], trial["stress_kpa"]) for trial in trials]
     usable = [point for point in curve if point[0] <= limit_pct]
@@ -89,11 +95,10 @@ def calculate(readings: CompressionReadings, run: Run) -> Json:
     qu = {state: mean(values) for state, values in by_state.items() if values}
     state, qu_kpa = next(iter(qu.items()))
     run.report_as("qu_kpa_band", state)
-    sensitivity, regain = (
-        qu[one] / qu["remoulded"] if {one, "remoulded"} <= qu.keys() else None for one in STATES[::2]
-    )
-    if sensitivity and sensitivity < 1:
-        run.warn("unusual_value", "The remoulded soil is stronger than the undisturbed. Check the specimens' states.")
+    sensitivity = _over_remoulded(qu, "undisturbed")
+    regain = _over_remoulded(qu, "rested")
+    if sensitivity:
+        _print_for_sensitivity(qu["undisturbed"], qu["remoulded"], run)
     rests = [one.rest_days for one in readings.specimens if one.state == "rested" and one.rest_days is not None]
     if len(set(rests)) > 1:
         run.warn("mixed_rest", "The rested specimens rested for different times; the regain is of their mean.")
@@ -109,6 +114,26 @@ def calculate(readings: CompressionReadings, run: Run) -> Json:
         "rest_days": rests[0] if len(set(rests)) == 1 else None,
         "specimens": specimens,
     }
+
+
+def _over_remoulded(qu: dict[str, Decimal], state: str) -> Decimal | None:
+    return qu[state] / qu["remoulded"] if state in qu and "remoulded" in qu else None
+
+
+def _print_for_sensitivity(undisturbed: Decimal, remoulded: Decimal, run: Run) -> None:
+    """Print the strengths more finely where, as whole numbers, they would lead a reader to another class."""
+
+    def word(ratio: Decimal) -> str:
+        return Run(run.standard).band("class", TENTH(ratio, run.standard), SENSITIVITY, "St")
+
+    for rounding in (WHOLE, TENTH, HUNDREDTH):
+        above = rounding(undisturbed, run.standard)
+        below = rounding(remoulded, run.standard)
+        if below and word(above / below) == word(undisturbed / remoulded):
+            break
+    if rounding is not WHOLE:
+        run.report_as("qu_kpa_printed", f"{above:f}")
+        run.report_as("remoulded_qu_kpa_printed", f"{below:f}")
 
 
 def _reported_state(results: Json) -> str | None:
@@ -128,28 +153,46 @@ METHOD = Method(
     readings=CompressionReadings,
     calculate=calculate,
     outputs=(
-        Output("qu_kpa", "Compressive strength qu", "kPa", WHOLE),
+        Output("qu_kpa", "Compressive strength qu", "kPa", WHOLE, believable=replace(STRENGTH, low=2)),
         Output("cu_kpa", "Undrained shear strength cu", "kPa", WHOLE),
         Output("consistency", "Consistency"),
         Output("remoulded_qu_kpa", "Remoulded qu", "kPa", WHOLE, optional=True),
-        Output("sensitivity", "Sensitivity St", "", TENTH, optional=True),
+        Output(
+            "sensitivity",
+            "Sensitivity St",
+            "",
+            TENTH,
+            optional=True,
+            believable=Believable(1, 500, "Were the specimens' states swapped?", IN_KN),
+        ),
         Output("sensitivity_class", "Sensitivity class", optional=True),
         Output("thixotropic_ratio", "Thixotropic ratio", "", HUNDREDTH, optional=True),
         Output("rest_days", "After resting", "days", AS_GIVEN, optional=True),
     ),
     columns={
-        "specimens": (Output("qu_kpa", "qu", "kPa", WHOLE), Output("failure_strain_pct", "At strain", "%", TENTH)),
+        "specimens": (
+            Output("qu_kpa", "qu", "kPa", WHOLE, believable=STRENGTH),
+            Output(
+                "failure_strain_pct",
+                "At strain",
+                "%",
+                TENTH,
+                believable=Believable(0.2, if_low="Were the deformations in cm or inches?"),
+            ),
+        ),
         "trials": (Output("strain_pct", "Strain", "%", TENTH), Output("stress_kpa", "Stress", "kPa", TENTH)),
     },
     gives=("qu_kpa", "sensitivity"),
     conditions=Conditions(STATES, _reported_state),
     equipment=("proving_ring",),
     chart=stress_strain_chart,
+    version=2,
     formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated there "
     "if readings straddle it, and the mean over specimens in one state; cu = qu / 2. Sensitivity = undisturbed / "
     "remoulded; thixotropic ratio = rested / remoulded.",
     checks=(
-        "`peak_not_bracketed`: stress still rising at the last reading. `unusual_value`: sensitivity under 1.",
+        "`peak_not_bracketed`: stress still rising at the last reading.",
+        "`unusual_value`: a load far from those beside it.",
         "`specimen_shape`: length outside 1.8 to 2.6 diameters. `mixed_rest`: unequal days of rest.",
     ),
     example={

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
+from soilcalc.believable import Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods._water import WATER_CONTENT_OUTPUT, mean_water_content
@@ -17,7 +18,10 @@ class WaterContentReadings(Readings):
         "Dried by", "oven", choices=(("oven", "Oven"), ("sand_bath", "Sand bath"), ("alcohol", "Alcohol"))
     )
     oven_temperature_c: Annotated[Decimal, Quantity("°C", above=0, most=300)] | None = reading(
-        "Oven temperature", None, note="105 to 110 °C; about 60 °C for organic soil or gypsum."
+        "Oven temperature",
+        None,
+        note="105 to 110 °C; about 60 °C for organic soil or gypsum.",
+        believable=Believable(40, 200, if_high="Was it in °F?"),
     )
     tins: list[Tin] = reading("Tins", rows=3, row="Tin")
 

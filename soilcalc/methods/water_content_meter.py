@@ -3,10 +3,11 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
+from soilcalc.believable import FRACTION, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each
 from soilcalc.methods._water import WATER_CONTENT_OUTPUT, mean_water_content
-from soilcalc.moisture import TRIAL_WATER_CONTENT
+from soilcalc.moisture import REPEATED_WATER_CONTENT
 from soilcalc.quantities import Quantity
 from soilcalc.readings import Readings, reading
 from soilcalc.standards import references
@@ -18,7 +19,9 @@ class MeterReadings(Readings):
         "calcium_carbide",
         choices=(("calcium_carbide", "Calcium carbide meter"), ("torsion_balance", "Torsion balance")),
     )
-    wet_basis_pct: list[Annotated[Decimal, Quantity("%", least=0, below=100)]] = reading("Scale reading", rows=3)
+    wet_basis_pct: list[Annotated[Decimal, Quantity("%", least=0, below=100)]] = reading(
+        "Scale reading", rows=3, believable=Believable(0.5, 60, FRACTION, or_zero=True)
+    )
 
 
 def calculate(readings: MeterReadings, run: Run) -> Json:
@@ -34,7 +37,7 @@ METHOD = Method(
     readings=MeterReadings,
     calculate=calculate,
     outputs=(WATER_CONTENT_OUTPUT,),
-    columns={"wet_basis_pct": (TRIAL_WATER_CONTENT,)},
+    columns={"wet_basis_pct": (REPEATED_WATER_CONTENT,)},
     gives=("water_content_pct",),
     equipment=("meter",),
     in_field=True,

@@ -4,7 +4,7 @@ from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods._pycnometer import Weighings
 from soilcalc.methods._water import WATER_CONTENT_OUTPUT, mean_water_content
-from soilcalc.moisture import TRIAL_WATER_CONTENT
+from soilcalc.moisture import REPEATED_WATER_CONTENT
 from soilcalc.numbers import settle
 from soilcalc.quantities import SpecificGravity
 from soilcalc.readings import Readings, reading
@@ -37,7 +37,7 @@ METHOD = Method(
     readings=PycnometerReadings,
     calculate=calculate,
     outputs=(WATER_CONTENT_OUTPUT,),
-    columns={"trials": (TRIAL_WATER_CONTENT,)},
+    columns={"trials": (REPEATED_WATER_CONTENT,)},
     gives=("water_content_pct",),
     equipment=("balance",),
     formula="w = 100 [(W2 − W1) / (W3 − W4) × (G − 1) / G − 1], with wet soil in W2.",

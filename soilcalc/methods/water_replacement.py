@@ -39,6 +39,7 @@ METHOD = Method(
     gives=density.DENSITY_GIVES,
     checks=density.DENSITY_CHECKS,
     in_field=True,
+    version=2,
     formula=f"Volume = water in ring and hole − water in the ring. {density.DENSITY_FORMULA}",
     example={
         "trials": table(

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.believable import Believable
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, table
 from soilcalc.methods import _density as density
@@ -17,7 +18,7 @@ class Lump(density.DensityTrial):
 
 
 class WaxReadings(density.WeighedInPlace):
-    wax_density_g_cm3: Density = reading("Density of the wax")
+    wax_density_g_cm3: Density = reading("Density of the wax", believable=Believable(0.7, 1.1))
     trials: list[Lump] = reading("Lumps", rows=2, row="Lump")
 
 
@@ -42,6 +43,7 @@ METHOD = Method(
     columns=density.DENSITY_COLUMNS,
     gives=density.DENSITY_GIVES,
     checks=density.DENSITY_CHECKS,
+    version=2,
     formula=f"Volume = displaced − (coated − lump) / wax density. {density.DENSITY_FORMULA}",
     example={
         "wax_density_g_cm3": "0.90",

@@ -28,6 +28,9 @@ def assert_close(found, wanted, tolerance):
 
 def assert_answers(case):
     answer, expect = calculate({key: case[key] for key in ("method", "standard", "readings")}), case["expect"]
+    if expect.get("doubted"):
+        assert "errors" in answer or "unusual_value" in {warning["code"] for warning in answer["warnings"]}
+        return
     if "error" in expect:
         assert any(error["field"].endswith(expect["error"]) for error in answer["errors"])
         return
