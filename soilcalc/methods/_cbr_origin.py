@@ -114,10 +114,9 @@ def _began_concave(steepest: Chord | None, reached: Point) -> bool:
 def _has_turned(steepest: Chord, reached: Point) -> bool:
     """Whether the curve has run flatter for long enough to end its start, so that a later rise is a stone."""
     since = Chord(steepest.last, reached, steepest.step_kn)
-    return since.length_mm >= 1 and since.most_slope < steepest.least_slope
+    return since.length_mm >= 1 and since.most_slope < steepest.least_slope * Decimal("0.92")
 
 
-def rests_on_one_reading(tangent: Chord, curve: Sequence[Point]) -> bool:
-    """Whether the concave start vanishes when either of the tangent's readings is taken away."""
-    ends = (tangent.first, tangent.last)
-    return any(steepest_tangent(without(curve, end), tangent.step_kn) is None for end in ends)
+def without_either_end(tangent: Chord, curve: Sequence[Point]) -> list[Chord | None]:
+    """The tangents that would be found if one of this tangent's two readings had not been taken."""
+    return [steepest_tangent(without(curve, end), tangent.step_kn) for end in (tangent.first, tangent.last)]

@@ -91,10 +91,16 @@ def _without_stray(curve: list[origin.Point], step_kn: Decimal, run: Run) -> lis
 
 def _tangent(curve: list[origin.Point], step_kn: Decimal, run: Run) -> origin.Chord | None:
     tangent = origin.steepest_tangent(curve, step_kn)
-    if tangent and origin.rests_on_one_reading(tangent, curve):
+    if tangent is None:
+        return None
+    others = origin.without_either_end(tangent, curve)
+    if None in others:
         found = f"One reading alone suggests an origin at {tangent.origin_mm:.2f} mm, so it is not moved."
         run.warn("origin_uncertain", f"{found} The reviewer may set it.")
         return None
+    shift_mm = max(abs(other.origin_mm - tangent.origin_mm) for other in others if other)
+    if shift_mm > Decimal("0.18"):
+        run.warn("origin_uncertain", f"One reading moves the origin by {shift_mm:.2f} mm. Check it on the chart.")
     return tangent
 
 
@@ -198,7 +204,8 @@ METHOD = Method(
     checks=(
         "`repeat_needed`: the 5 mm value prints higher (not under BS). `too_few_trials`: 5 mm is not reached.",
         "`not_zeroed`: a load at no penetration, which is deducted throughout.",
-        "`origin_uncertain`: the start is concave by one reading only, so the origin is not moved.",
+        "`origin_uncertain`: the start is concave by one reading only, so the origin is not moved; or one reading "
+        "shifts the origin by over 0.18 mm.",
         "`unusual_value`: a load off the curve of the others.",
     ),
     confirm=(

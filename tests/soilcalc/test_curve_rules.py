@@ -83,3 +83,16 @@ def test_one_stray_trial_does_not_move_the_maximum_unnoticed():
         answer = run("compaction", trials=trials)
         if not codes(answer) & {"unusual_value", "peak_not_bracketed"}:
             assert answer["results"]["max_dry_density_g_cm3"] == pytest.approx(peak["max_dry_density_g_cm3"], abs=0.035)
+
+
+def test_one_stray_load_does_not_move_a_concave_start_s_cbr_unnoticed():
+    chance = random.Random(5)
+    for _ in range(300):
+        origin_mm = chance.uniform(0.4, 0.8)
+        load_kn = loads_kn(chance, origin_mm)
+        loads = {mm: load_kn(mm) for mm in chance.choice(DEPTHS_MM)}
+        loads[chance.choice(list(loads))] *= chance.choice([0.5, 0.7, 1.3, 1.5])
+        answer = cbr(loads, 5)
+        if not codes(answer) & {"unusual_value", "origin_uncertain"}:
+            true_pct = 100 * load_kn(origin_mm + 2.5) / 13.44
+            assert answer["results"]["cbr_2_5_pct"] == pytest.approx(true_pct, rel=0.08), list(loads.values())
