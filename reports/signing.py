@@ -18,6 +18,9 @@ def _signer(private_key: bytes, chain_pem: str) -> signers.SimpleSigner:
 
 
 def sign(pdf: bytes, private_key: bytes, chain_pem: str, reason: str) -> bytes:
+    # PDF/A wants each object to start a line, and Typst ends its file with no line end.
+    if not pdf.endswith((b"\n", b"\r")):
+        pdf += b"\n"
     details = signers.PdfSignatureMetadata(
         field_name="Seal", reason=reason, md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
     )
