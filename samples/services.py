@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.dispatch import Signal
@@ -96,14 +97,18 @@ class RowErrors(ValidationError):
 
 
 @audited()
-def register_samples(project: Project, rows: Sequence[Mapping[str, Any]], *, by: User | None) -> list[Sample]:
-    """All of them or none. Each row holds a sample's values, with its `borehole`."""
+def register_samples(
+    project: Project, rows: Sequence[Mapping[str, Any]], *, by: User | None, ids: Sequence[UUID] = ()
+) -> list[Sample]:
+    """All of them or none. Each row holds a sample's values, with its `borehole`. `ids` may fix their ids."""
     records.require_role(by, *STAFF)
     if not rows:
         return []
     records.lock(project)
     laboratory = Laboratory.current()
     samples = [Sample(project=project, **row) for row in rows]
+    for sample, pk in zip(samples, ids, strict=False):
+        sample.pk = pk
     references = {sample.client_reference for sample in samples} - {""}
     twins = project.samples.filter(client_reference__in=references) if len(references) < 500 else project.samples.all()
     known = {identity(sample): sample.number for sample in twins}

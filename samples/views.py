@@ -3,7 +3,7 @@
 import re
 from functools import partial
 from typing import Any
-from uuid import UUID
+from uuid import UUID, uuid4, uuid5
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -138,6 +138,7 @@ def register(request: Request, pk: UUID) -> HttpResponse:
         forms.SampleRowForm(data, row=index, day_first=request.laboratory.day_first)
         for index in range(min(max(posted, default=7) + 1, MOST_GRID_ROWS))
     ]
+    token = request.POST.get("token") or uuid4().hex
     filled = [row for row in rows if data and row.has_changed()]
     if max(posted, default=0) >= MOST_GRID_ROWS:
         messages.error(request, f"The grid takes {MOST_GRID_ROWS} rows. Import a longer register as a spreadsheet.")
@@ -145,19 +146,21 @@ def register(request: Request, pk: UUID) -> HttpResponse:
         messages.error(request, "Fill in at least one row.")
     elif filled and all([row.is_valid() for row in filled]):  # noqa: C419 - every row is to show its errors
         try:
-            samples = _register(request, project, [row.cleaned_data for row in filled])
+            samples, repeated = _register(request, project, filled, token)
         except services.RowErrors as errors:
             for index, by_field in errors.by_row.items():
                 show_refusal(filled[index], ValidationError(by_field))
         else:
             numbers = " to ".join(dict.fromkeys((samples[0].number, samples[-1].number)))
-            messages.success(request, f"Registered {numbers}. Now order the tests.")
+            note = " Rows that were sent twice are registered once." if repeated else ""
+            messages.success(request, f"Registered {numbers}.{note} Now order the tests.")
             return redirect(
                 f"{reverse('order', args=[pk])}?first={samples[0].number}&last={samples[-1].number}&registered=1"
             )
     context = {
         "project": project,
         "rows": rows,
+        "token": token,
         "boreholes": project.boreholes.order_by("name"),
         "types": choices.SAMPLE_TYPES.values(),
         "kinds": choices.BOREHOLE_KINDS,
@@ -167,16 +170,34 @@ def register(request: Request, pk: UUID) -> HttpResponse:
     return render(request, "samples/register.html", context)
 
 
+def _sample_id(project: Project, row: forms.SampleRowForm, token: str) -> UUID:
+    """The same each time one form sends one row. A row typed over after going back is another sample."""
+    cells = [row[name].data or "" for name in row.fields]
+    return uuid5(project.pk, repr([token, row.prefix, cells]))
+
+
 @audited()
-def _register(request: Request, project: Project, rows: list[dict[str, Any]]) -> list[Sample]:
+def _register(
+    request: Request, project: Project, rows: list[forms.SampleRowForm], token: str
+) -> tuple[list[Sample], bool]:
+    """The rows' samples in order of number, and whether this form had already registered any of them."""
     kind = request.POST.get("kind") if request.POST.get("kind") in dict(choices.BOREHOLE_KINDS) else "borehole"
+    # The finder locks the project, so a second click waits here for the first.
     find = services.BoreholeFinder(project, by=request.user)
-    samples = []
-    for row in rows:
-        values: dict[str, Any] = row | {"received_on": row["received_on"] or request.laboratory.today()}
+    ids = [_sample_id(project, row, token) for row in rows]
+    earlier = project.samples.in_bulk(ids)
+    new = [index for index, pk in enumerate(ids) if pk not in earlier]
+    entries = []
+    for index in new:
+        values: dict[str, Any] = dict(rows[index].cleaned_data)
+        values["received_on"] = values["received_on"] or request.laboratory.today()
         values["borehole"] = find(values.pop("borehole_name"), kind=kind)
-        samples.append(values)
-    return services.register_samples(project, samples, by=request.user)
+        entries.append(values)
+    try:
+        samples = services.register_samples(project, entries, by=request.user, ids=[ids[index] for index in new])
+    except services.RowErrors as errors:
+        raise services.RowErrors({new[index]: faults for index, faults in errors.by_row.items()}) from None
+    return sorted([*earlier.values(), *samples], key=lambda sample: sample.number), bool(earlier)
 
 
 @staff
