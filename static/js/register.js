@@ -13,9 +13,12 @@ function showDescription() {
 
 wireGrid(form);
 if (!typed().length) {
-  for (const [name, value] of kept(form.dataset.draft)?.fields ?? []) setValue(cellNamed(form, name), value);
+  const draft = kept(form.dataset.draft);
+  // With its own token, a draft whose answer was lost is not registered again.
+  if (draft?.token) form.elements.token.value = draft.token;
+  for (const [name, value] of draft?.fields ?? []) setValue(cellNamed(form, name), value);
 }
 toggle.checked = [...form.querySelectorAll("[data-described] [data-cell]")].some((cell) => cell.value);
 showDescription();
 toggle.addEventListener("change", showDescription);
-form.addEventListener("input", () => keep(form.dataset.draft, { fields: typed() }));
+form.addEventListener("input", () => keep(form.dataset.draft, { fields: typed(), token: form.elements.token.value }));
