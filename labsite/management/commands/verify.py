@@ -2,6 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
+from accounts.models import Laboratory
 from labsite import housekeeping
 from reports import integrity
 
@@ -16,4 +17,6 @@ class Command(BaseCommand):
         self.stdout.write("\n".join([*faults, checked]))
         if faults:
             raise CommandError(f"Records have been altered: {len(faults)} found.")
+        if not Laboratory.objects.exists():
+            raise CommandError("This database holds no laboratory: it is new or was emptied. Check SOILBENCH_DATA.")
         self.stdout.write("Nothing has been altered.")
