@@ -201,7 +201,7 @@ def test_a_field_density_certificate_lists_many_locations_and_can_be_amended(lab
     )
     certificate = Certificate.objects.get(kind="field_density")
     (page,) = pdf_pages(certificate.file.pdf)
-    assert re.search(r"1\.92 2\.00 96\.0 Fail.*1\.98 2\.00 99\.0 Pass", page)
+    assert re.search(r"1\.920 2\.00 96\.0 Fail.*1\.980 2\.00 99\.0 Pass", page)
     assert lab.amend(certificate).samples.count() == 2
 
 
