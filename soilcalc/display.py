@@ -1,26 +1,42 @@
 """Results and readings laid out as rows of text, the same for screen and paper."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypedDict
 
+from soilcalc import series
 from soilcalc.errors import Json, join_path
 from soilcalc.layout import Node, Nodes, layout, rows_of
 from soilcalc.method import Method, Output
 from soilcalc.readings import is_blank
+from soilcalc.standards import Standard
 from soilcalc.typed import used_rows
 
 UNDETERMINED = "Not determined"
 
 
-def printed(reported: Json, key: str) -> str | None:
+class ResultRow(TypedDict):
+    key: str
+    label: str
+    text: str
+    unit: str
+    note: str
+    is_number: bool
+
+
+class Table(TypedDict):
+    title: str
+    head: list[str]
+    rows: list[list[str]]
+
+
+def printed(reported: Mapping[str, Any], key: str) -> str | None:
     """A result as pages print it: finer than it is reported, where a reader needs that to repeat a sum."""
     text: str | None = reported.get(f"{key}_printed") or reported.get(key)
     return text
 
 
-def result_rows(outputs: Iterable[Output], reported: Json) -> list[Json]:
-    """`label`, `text`, `unit` and `note` of each result."""
-    rows = []
+def result_rows(outputs: Iterable[Output], reported: Mapping[str, Any]) -> list[ResultRow]:
+    rows: list[ResultRow] = []
     for output in outputs:
         text = printed(reported, output.key)
         if text is None and (output.optional or output.key not in reported):
@@ -41,8 +57,7 @@ def result_rows(outputs: Iterable[Output], reported: Json) -> list[Json]:
 
 def headline(method: Method[Any], reported: Json) -> str:
     """A test's main results in one line."""
-    keys = ("gravel_pct", "sand_pct", "fines_pct") if "sieve_points" in method.gives else (method.outputs[0].key,)
-    rows = result_rows((output for output in method.outputs if output.key in keys), reported)
+    rows = result_rows([output for output in method.outputs if output.headline] or method.outputs[:1], reported)
     return ", ".join(f"{row['label']} {row['text']} {row['unit']}".strip() for row in rows)
 
 
@@ -50,7 +65,24 @@ def heading(output: Output) -> str:
     return f"{output.label} ({output.unit})" if output.unit else output.label
 
 
-def points_table(reported: Json) -> Json:
+def printed_tables(method: Method[Any], results: Json, standard: Standard) -> list[Table]:
+    """Those that the method declares, where the results have rows for them."""
+    tables: list[Table] = []
+    for table in method.tables:
+        head = [heading(output) for output in table.columns]
+        rows = [
+            [output.text(row.get(output.key), standard) or "" for output in table.columns]
+            for row in results.get(table.rows, ())
+        ]
+        if table.numbered_as:
+            head.insert(0, table.numbered_as)
+            rows = [[str(number), *row] for number, row in enumerate(rows, start=1)]
+        if rows:
+            tables.append({"title": table.title, "head": head, "rows": rows})
+    return tables
+
+
+def points_table(reported: Json) -> Table:
     rows = [[plain_size(point["size_mm"]), point["passing_pct"]] for point in reported["points"]]
     return {"title": "Curve", "head": ["Size (mm)", "Passing (%)"], "rows": rows}
 
@@ -61,12 +93,12 @@ def plain_size(size: str) -> str:
 
 def reading_tables(
     method: Method[Any], typed: Json, cells: Mapping[str, str]
-) -> tuple[list[tuple[str, str]], list[Json]]:
+) -> tuple[list[tuple[str, str]], list[Table]]:
     """The single readings as (label, text), and each table's `title`, `head` and `rows` without its empty columns."""
     nodes = layout(method.readings)
     used = set(used_rows(nodes, typed)[1].values())
     facts: list[tuple[str, str]] = []
-    tables: list[Json] = []
+    tables: list[Table] = []
 
     def gather(nodes: Nodes, holder: Any) -> None:
         for node in nodes:
@@ -79,6 +111,9 @@ def reading_tables(
                 facts.append((node.label, f"{node.show(value)} {node.unit}".strip()))
 
     def add_table(node: Node, value: Any, path: str, title: str) -> None:
+        if node.is_series:
+            facts.append((title, series.described(value) or "None yet"))
+            return
         rows = {join_path(path, i): row for i, row in enumerate(rows_of(value)) if join_path(path, i) in used}
         columns = [(n.heading, [n.show(n.value_in(row)) for row in rows.values()]) for n in node.children if n.is_cell]
         columns += [

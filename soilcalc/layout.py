@@ -42,6 +42,10 @@ class Node:
         return self.kind not in ("group", "table")
 
     @property
+    def is_series(self) -> bool:
+        return self.kind == "table" and self.hints.series
+
+    @property
     def is_plain_list(self) -> bool:
         return self.kind == "table" and self.model is None
 
@@ -102,20 +106,24 @@ def rows_of(value: Any) -> list[Any]:
 
 
 def walk(nodes: Nodes, holder: Any, path: str = "") -> Iterator[tuple[str, Node, Any]]:
-    """Every node of some readings, with its dotted path and value."""
+    """Every node of some readings, with its dotted path and value. A series is one node, whatever its length."""
     for node in nodes:
         here, value = join_path(path, node.name), node.value_in(holder)
         yield here, node, value
         if node.kind == "group":
             yield from walk(node.children, value, here)
-        elif node.kind == "table":
+        elif node.kind == "table" and not node.is_series:
             for index, row in enumerate(rows_of(value)):
                 yield from walk(node.children, row, join_path(here, index))
 
 
 def flatten(nodes: Nodes, readings: Json) -> Json:
-    """The filled cells, by path."""
-    return {path: value for path, node, value in walk(nodes, readings) if node.is_cell and not is_blank(value)}
+    """The filled cells, and each series whole, by path."""
+    cells = {}
+    for path, node, value in walk(nodes, readings):
+        if (node.is_cell and not is_blank(value)) or (node.is_series and value):
+            cells[path] = value
+    return cells
 
 
 def find(nodes: Nodes, path: str) -> Node | None:

@@ -14,6 +14,8 @@ from soilcalc.errors import Json, MissingReading, ReadingError, Refusal, join_pa
 from soilcalc.quantities import Quantity
 
 MOST_ROWS = 200
+MOST_SERIES_ROWS = 100_000
+MOST_ERRORS = 2000
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Hints:
     rows: int = 0  # rows on a blank sheet
     row: str = "Trial"
     across: bool = True  # each row of readings is a column of the sheet
+    series: bool = False  # a long table of numbers, pasted or uploaded whole
+    named: str = ""  # the word by which a certificate says that this way was taken; {} for the value itself
     choice: bool = False  # the reviewer's to make, with a reason; making it is not entering readings
     as_printed: bool = False  # take the source's reported value, so that a reader can repeat the sum
     believable: Believable | None = None  # in place of its quantity's
@@ -110,7 +114,7 @@ class Readings(BaseModel):
         try:
             return cls.model_validate(data)
         except ValidationError as failure:
-            raise Refusal(map(_in_plain_words, failure.errors())) from None
+            raise Refusal(map(_in_plain_words, failure.errors()[:MOST_ERRORS])) from None
 
     def check(self) -> None:
         """Raise ReadingError where readings that are each possible cannot all be true."""
@@ -144,11 +148,19 @@ class Readings(BaseModel):
             return data
         return {key: value for key, value in data.items() if not is_blank(value) or key not in cls.model_fields}
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _limit_rows(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, list) and len(value) > MOST_ROWS:
+            if not describe(cls, info.field_name or "")[1].series:
+                raise ValueError(f"A table holds at most {MOST_ROWS} rows.")
+            if len(value) > MOST_SERIES_ROWS:
+                raise ValueError(f"A series holds at most {MOST_SERIES_ROWS:,} rows, and this has {len(value):,}.")
+        return value
+
     @field_validator("*")
     @classmethod
     def _compare_with_earlier(cls, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, list) and len(value) > MOST_ROWS:
-            raise ValueError(f"A table holds at most {MOST_ROWS} rows.")
         if not isinstance(value, Decimal):
             return value
         label, hints, quantity = describe(cls, info.field_name or "")

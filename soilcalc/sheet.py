@@ -100,7 +100,7 @@ def _row_texts(reported: Json, path: str, places: Mapping[str, str]) -> Iterator
 def _own_results(method: Method[Any], typed: Json, standard: Standard) -> dict[str, str]:
     cells = {}
     for path, node, value in walk(layout(method.readings), typed):
-        if node.kind != "table" or node.model is None or node.model.derived is Readings.derived:
+        if node.kind != "table" or node.is_series or node.model is None or node.model.derived is Readings.derived:
             continue
         for index, row in enumerate(rows_of(value)):
             with suppress(Refusal):

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+from soilcalc import series
 from soilcalc.errors import Json, ReadingError, Refusal, join_path
 from soilcalc.layout import Node, Nodes, find, rows_of
 from soilcalc.quantities import read_tick
-from soilcalc.readings import MOST_ROWS, is_blank
+from soilcalc.readings import MOST_ROWS, MOST_SERIES_ROWS, is_blank
 
 LONGEST_CELL = 200
 
@@ -16,7 +17,7 @@ def nest(nodes: Nodes, cells: Mapping[str, Any]) -> Json:
     tree: Json = {}
     for path, value in cells.items():
         node = None if is_blank(value) else find(nodes, path)
-        if node and node.is_cell:
+        if node and (node.is_cell or (node.is_series and not path[-1].isdigit())):
             *parents, last = path.split(".")
             branch = tree
             for part in parents:
@@ -31,9 +32,10 @@ def _with_lists(nodes: Nodes, tree: Any, path: str) -> Any:
     for node in nodes:
         value = tree.get(node.name) if isinstance(tree, dict) else None
         here = join_path(path, node.name)
-        if value and node.kind == "table":
-            if not all(key.isdecimal() and len(key) < 4 for key in value):
-                raise Refusal([ReadingError(here, f"A table holds at most {MOST_ROWS} numbered rows.")])
+        if value and node.kind == "table" and isinstance(value, dict):
+            most = MOST_SERIES_ROWS if node.is_series else MOST_ROWS
+            if not all(key.isdecimal() and len(key) <= len(str(most)) for key in value):
+                raise Refusal([ReadingError(here, f"A table holds at most {most:,} numbered rows.")])
             rows = [value.get(str(index)) for index in range(max(map(int, value)) + 1)]
             tree[node.name] = [_with_lists(node.children, row, here) for row in rows]
     return tree
@@ -63,6 +65,8 @@ def _tidy(node: Node, value: Any, path: str) -> Any:
         return _tidy_group(node.children, value, path)
     if is_blank(value):
         return ""
+    if node.is_series:
+        return _tidy_series(node, value, path)
     if node.kind == "table":
         if not isinstance(value, list) or len(value) > MOST_ROWS:
             raise ReadingError(path, f"Give a list of at most {MOST_ROWS} rows.")
@@ -86,6 +90,15 @@ def _tidy(node: Node, value: Any, path: str) -> Any:
     return text
 
 
+def _tidy_series(node: Node, value: Any, path: str) -> list[Json]:
+    rows = series.from_text(node, value, path) if isinstance(value, str) else value
+    if not isinstance(rows, list):
+        raise ReadingError(path, "Give a list of rows, or text with a row to a line.")
+    series.check_length(len(rows), path)
+    tidied = (_tidy_group(node.children, row, join_path(path, index)) for index, row in enumerate(rows))
+    return [row for row in tidied if row]
+
+
 def used_rows(nodes: Nodes, typed: Json, leave_out: frozenset[str] = frozenset()) -> tuple[Json, dict[str, str]]:
     """The readings without their unused rows, and where on the sheet each remaining row stands."""
     places: dict[str, str] = {}
@@ -93,7 +106,7 @@ def used_rows(nodes: Nodes, typed: Json, leave_out: frozenset[str] = frozenset()
     def prune(nodes: Nodes, holder: Json, used_path: str, typed_path: str) -> Json:
         kept = dict(holder)
         for node in nodes:
-            if node.kind != "table" or node.name not in holder:
+            if node.kind != "table" or node.is_series or node.name not in holder:
                 continue
             rows: list[Any] = []
             for index, row in enumerate(rows_of(holder[node.name])):

@@ -1,10 +1,12 @@
 """A method's worksheet as the templates draw it, and the answer that brings an open one up to date."""
 
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from django.template.loader import render_to_string
 
+from soilcalc import series
 from soilcalc.choices import without_choices
 from soilcalc.conformity import Judgement
 from soilcalc.display import heading, result_rows
@@ -15,6 +17,8 @@ from soilcalc.readings import is_blank
 from soilcalc.sheet import Sheet
 from soilcalc.standards import Standard
 from tests_app.services import verdicts
+
+MOST_LISTED = 30
 
 
 class SheetView:
@@ -31,15 +35,25 @@ class SheetView:
         self.nodes = without_choices(method, typed)
         self.offers, self.more_warnings = offers or {}, more_warnings
         self.judgement: Judgement | None = None
+        self.posted: dict[str, str] = {}  # so that a series that could not be read stays on the page
 
     def answer(self) -> Json:
         return {
-            "errors": self.sheet.errors,
+            "errors": self.sheet.errors | self._series_errors(),
             "cells": self.sheet.cells,
             "sources": self.sources(),
             "complete": self.sheet.complete,
             "panel": render_to_string("tests_app/_panel.html", {"panel": self.panel()}),
         }
+
+    def _series_errors(self) -> dict[str, str]:
+        """A series has no cell to mark, so its first fault is shown beneath it."""
+        errors = {}
+        for path in (path for path, node, _ in walk(self.nodes, self.typed) if node.is_series):
+            within = (fault for fault in self.sheet.errors.items() if fault[0].startswith(f"{path}."))
+            if first := next(within, None):
+                errors[path] = f"{path_label(self.nodes, first[0])}: {first[1]}"
+        return errors
 
     def sources(self) -> dict[str, Json]:
         """For each cell that another test can fill: the value shown in it, and the note beneath it."""
@@ -73,7 +87,7 @@ class SheetView:
         }
 
     def _listed(self, messages: Mapping[str, str]) -> list[tuple[str, str]]:
-        return [(path_label(self.nodes, path), message) for path, message in messages.items()]
+        return [(path_label(self.nodes, path), message) for path, message in islice(messages.items(), MOST_LISTED)]
 
     def form(self) -> Json:
         """`questions` for the ways of taking readings, and `parts`: runs of single cells, and tables."""
@@ -88,7 +102,7 @@ class SheetView:
         self._notes = self.sources()
         parts: list[Json] = []
         for item in self._items(self.nodes, self.typed, ""):
-            if item["kind"] == "table":
+            if item["kind"] in ("table", "series"):
                 parts.append(item)
             elif parts and parts[-1]["kind"] == "cells":
                 parts[-1]["cells"].append(item)
@@ -114,7 +128,9 @@ class SheetView:
                 items += [item | self._way(node) for item in self._items(node.children, value, here)]
                 continue
             item: Json = {"kind": node.kind, "node": node, "path": here, "error": self.sheet.errors.get(here, "")}
-            if node.kind == "table":
+            if node.is_series:
+                item |= self._series(node, value, here)
+            elif node.kind == "table":
                 item |= self._table(node, rows_of(value), here)
             else:
                 item |= {"value": "" if is_blank(value) else value, "label": path_label(self.nodes, here)}
@@ -123,6 +139,15 @@ class SheetView:
                     item["value"] = item["value"] or node.default
             items.append(item | self._way(node))
         return items
+
+    def _series(self, node: Node, rows: Any, path: str) -> Json:
+        return {
+            "kind": "series",
+            "label": path_label(self.nodes, path),
+            "headings": [child.heading for child in node.children],
+            "text": self.posted.get(path) or series.as_text(node, rows),
+            "error": self.sheet.errors.get(path) or self._series_errors().get(path, ""),
+        }
 
     def _table(self, node: Node, rows: list[Any], path: str) -> Json:
         outputs = self.method.columns.get(node.name, ())

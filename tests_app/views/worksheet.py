@@ -15,8 +15,9 @@ from accounts.access import Request, bench, staff
 from accounts.models import Role
 from accounts.pages import attempt, show_refusal
 from accounts.records import Stale
+from soilcalc import series
 from soilcalc.errors import Json, Refusal
-from soilcalc.layout import layout, path_label
+from soilcalc.layout import find, layout, path_label
 from soilcalc.sheet import Sheet
 from soilcalc.typed import nest
 from tests_app import cards
@@ -41,7 +42,12 @@ def posted_readings(request: Request, method: Any) -> tuple[Json, dict[str, str]
         except Refusal as refusal:
             error = refusal.errors[0]
             faults[error.field] = error.message
-            cells = {path: value for path, value in cells.items() if not path.startswith(error.field)}
+            within = f"{error.field}."
+            cells = {
+                path: value
+                for path, value in cells.items()
+                if not (f"{path}.".startswith(within) or within.startswith(f"{path}."))
+            }
 
 
 def _view(request: Request, test: TestRecord, typed: Json, faults: dict[str, str] | None = None) -> SheetView:
@@ -61,7 +67,7 @@ def _view_of(request: Request, test: TestRecord, typed: Json, sheet: Sheet, offe
 
 def _starting_readings(test: TestRecord) -> Json:
     blank = test.definition.blank
-    return blank(test.rules) if blank and test.status == Status.ORDERED else test.readings
+    return blank(test.rules) | test.readings if blank and test.status == Status.ORDERED else test.readings
 
 
 def _save(request: Request, test: TestRecord, form: WorksheetForm, typed: Json) -> Sheet:
@@ -96,7 +102,9 @@ def worksheet(request: Request, pk: UUID) -> HttpResponse:
     except ValidationError as refusal:
         if form.is_valid():
             show_refusal(form, refusal)
-    return _page(request, test, form, _view(request, test, typed, faults))
+    view = _view(request, test, typed, faults)
+    view.posted = request.POST.dict()
+    return _page(request, test, form, view)
 
 
 def _after_saving(request: Request, test: TestRecord) -> HttpResponse:
@@ -190,7 +198,12 @@ def save(request: Request, pk: UUID) -> HttpResponse:
 
 
 def _conflict(test: TestRecord, stale: Stale) -> Json:
-    cells = {path: "on" if value is True else value for path, value in worksheets.cells_of(test).items()}
+    cells = {}
+    for path, value in worksheets.cells_of(test).items():
+        node = find(layout(test.definition.readings), path)
+        if node and node.is_series:
+            value = series.as_text(node, value)
+        cells[path] = "on" if value is True else value
     details = {name: test.serializable_value(name) for name in worksheets.DETAILS}
     return {
         "message": stale.message + ("" if test.is_editable else f" It is now {test.status}, and locked."),
