@@ -47,18 +47,21 @@ SIZE = Figures(3)
 POINT_COLUMNS = (Output("size_mm", "Size", "mm", SIZE), Output("passing_pct", "Passing", "%", TENTH))
 CURVE_OUTPUTS = (
     Output("cobbles_pct", "Cobbles", "%", TENTH),
-    Output("gravel_pct", "Gravel", "%", TENTH),
-    Output("sand_pct", "Sand", "%", TENTH),
-    Output("fines_pct", "Fines", "%", TENTH),
+    Output("gravel_pct", "Gravel", "%", TENTH, listed_as="Gravel", headline=True),
+    Output("sand_pct", "Sand", "%", TENTH, listed_as="Sand", headline=True),
+    Output("fines_pct", "Fines", "%", TENTH, listed_as="Fines", headline=True),
     Output("silt_pct", "Silt", "%", TENTH, optional=True),
-    Output("clay_pct", "Clay", "%", TENTH, optional=True),
+    Output("clay_pct", "Clay", "%", TENTH, optional=True, listed_as="Clay"),
     *(Output(f"d{share}_mm", f"D{share}", "mm", SIZE) for share in (10, 30, 50, 60)),
     Output("cu", "Uniformity coefficient Cu", "", HUNDREDTH),
     Output("cc", "Curvature coefficient Cc", "", HUNDREDTH),
     Output("cu_without_cobbles", "Cu without cobbles", "", HUNDREDTH, optional=True, specifiable=False),
     Output("cc_without_cobbles", "Cc without cobbles", "", HUNDREDTH, optional=True, specifiable=False),
     Output("gradation", "Gradation", optional=True),
-    *(Output(f"{name}_pct", name.replace("_", " ").capitalize(), "%", TENTH, optional=True) for name in SUB_FRACTIONS),
+    *(
+        Output(f"{name}_pct", name.replace("_", " ").capitalize(), "%", TENTH, optional=True, certified=False)
+        for name in SUB_FRACTIONS
+    ),
 )
 
 

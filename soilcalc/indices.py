@@ -10,7 +10,7 @@ from soilcalc.rounding import AS_GIVEN, HUNDREDTH
 from soilcalc.standards import Standard
 
 INDEX_OUTPUTS = (
-    Output("plasticity_index", "Plasticity index Ip", "", AS_GIVEN),
+    Output("plasticity_index", "Plasticity index Ip", "", AS_GIVEN, listed_as="Ip", headline=True),
     Output("plasticity", "Plasticity", optional=True),
     Output("liquidity_index", "Liquidity index", "", HUNDREDTH, optional=True),
     Output("consistency_index", "Consistency index", "", HUNDREDTH, optional=True),

@@ -1,27 +1,40 @@
-"""The results that a project's tables list."""
+"""The results that a project's tables list, and that a certificate's public page leads with."""
 
-TABLES = {
-    "Grading and limits": {
-        "gravel_pct": "Gravel (%)",
-        "sand_pct": "Sand (%)",
-        "fines_pct": "Fines (%)",
-        "clay_pct": "Clay (%)",
-        "water_content_pct": "w (%)",
-        "liquid_limit_pct": "wL (%)",
-        "plastic_limit_pct": "wP (%)",
-        "plasticity_index": "Ip",
-        "shrinkage_limit_pct": "ws (%)",
-    },
-    "Density, strength and earthworks": {
-        "specific_gravity": "G",
-        "bulk_density_g_cm3": "Bulk density (g/cm³)",
-        "dry_density_g_cm3": "Dry density (g/cm³)",
-        "compaction_pct": "Compac­tion (%)",
-        "relative_density_pct": "Dr (%)",
-        "max_dry_density_g_cm3": "MDD (g/cm³)",
-        "optimum_water_content_pct": "OMC (%)",
-        "cbr_pct": "CBR (%)",
-        "free_swell_pct": "Free swell (%)",
-        "qu_kpa": "qu (kPa)",
-    },
-}
+from soilcalc.curve import CURVE_OUTPUTS
+from soilcalc.indices import INDEX_OUTPUTS
+from soilcalc.method import Output
+from soilcalc.registry import all_methods
+
+INDEX_TABLE, OTHER_TABLE = "Grading and limits", "Density, strength and earthworks"
+_INDEX_GROUPS = ("Water content", "Particle size", "Limits")
+
+
+def _by_table() -> dict[str, list[Output]]:
+    """Every result that stands for a sample, in the order of a report."""
+    tables: dict[str, dict[str, Output]] = {
+        INDEX_TABLE: {output.key: output for output in CURVE_OUTPUTS},
+        OTHER_TABLE: {},
+    }
+    for method in all_methods().values():
+        table = tables[INDEX_TABLE if method.group in _INDEX_GROUPS else OTHER_TABLE]
+        for output in method.listed_outputs:
+            if not any(output.key in outputs for outputs in tables.values()):
+                table[output.key] = output
+    tables[INDEX_TABLE] |= {output.key: output for output in INDEX_OUTPUTS}
+    return {title: list(outputs.values()) for title, outputs in tables.items()}
+
+
+def tables() -> dict[str, dict[str, str]]:
+    """By title, each table's results with their column heads."""
+    return {
+        title: {output.key: output.column_head for output in outputs if output.listed_as}
+        for title, outputs in _by_table().items()
+    }
+
+
+def listed() -> dict[str, str]:
+    return {key: head for columns in tables().values() for key, head in columns.items()}
+
+
+def headline_outputs() -> list[Output]:
+    return [output for outputs in _by_table().values() for output in outputs if output.headline]

@@ -1,10 +1,11 @@
 """What a test method is. Worksheet, schema, template, certificate table and reference page all derive from it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
+from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import Believable
 from soilcalc.errors import Json, MissingReading, ReadingError, Refusal
 from soilcalc.readings import Readings, doubts_about
@@ -27,6 +28,13 @@ class Output:
     optional: bool = False  # left off the page when the readings do not determine it
     specifiable: bool = True  # False where the key is shared with a result that limits are meant for
     believable: Believable | None = None
+    listed_as: str = ""  # its short name in a project's tables
+    headline: bool = False  # on a certificate's public page, and in one-line summaries
+    certified: bool = True  # False for working that a client's page is clearer without
+
+    @property
+    def column_head(self) -> str:
+        return f"{self.listed_as} ({self.unit})" if self.unit else self.listed_as
 
     def text(self, value: Any, standard: Standard) -> str | None:
         if value is None or self.rounding is None:
@@ -81,6 +89,16 @@ class Run:
 
 
 @dataclass(frozen=True)
+class PrintedTable:
+    """A list among the results, printed on the sample's report and its certificate."""
+
+    title: str
+    rows: str  # the key of that list
+    columns: tuple[Output, ...]
+    numbered_as: str = ""  # the head of a first column that counts the rows
+
+
+@dataclass(frozen=True)
 class Conditions:
     """What tells two runs of a method apart. It is in their titles, and a limit may name it."""
 
@@ -112,6 +130,18 @@ class Method(Generic[R]):
     standards: tuple[Standard, ...] = TEST_STANDARDS
     version: int = 1  # raise it when the same readings would give another result
     conditions: Conditions | None = None
+    lists_its_result: bool = True  # False for one that serves only the class
+    tables: tuple[PrintedTable, ...] = ()
+    ags: Ags | None = None
+    schedule: Schedule | None = None
+
+    @property
+    def listed_outputs(self) -> list[Output]:
+        """Those that stand for the sample. Where none says how it is listed, the first is listed by its label."""
+        given = [output for output in self.outputs if output.key in self.gives]
+        if given and self.lists_its_result and not any(output.listed_as for output in given):
+            given[0] = replace(given[0], listed_as=given[0].label, headline=True)
+        return given
 
     @property
     def is_field_density(self) -> bool:

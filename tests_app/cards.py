@@ -6,7 +6,7 @@ from accounts.access import Request
 from accounts.models import Role
 from accounts.templatetags.pages import day
 from soilcalc.choices import open_choices
-from soilcalc.display import points_table, reading_tables, result_rows
+from soilcalc.display import points_table, printed_tables, reading_tables, result_rows
 from soilcalc.errors import Json
 from soilcalc.sheet import stored_cells
 from tests_app.models import Stage, Status, TestRecord
@@ -26,6 +26,7 @@ def card(test: TestRecord, request: Request, stands: bool | None = None) -> Json
         facts.append(("Deviations", test.deviations))
     if not tables and test.reported.get("points"):
         tables = [points_table(test.reported)]
+    tables += printed_tables(method, test.results, test.rules)
     doubts = [test.review_flag, test.status == Status.RETURNED and f"Returned: {test.comment}"]
     return {
         "test": test,
@@ -43,7 +44,8 @@ def card(test: TestRecord, request: Request, stands: bool | None = None) -> Json
 
 def _story(test: TestRecord) -> Iterator[str]:
     if test.other_laboratory:
-        yield f"{test.origin}." if test.is_earlier_result else f"{test.origin}, and imported without readings."
+        theirs = f"Result of another laboratory ({test.other_laboratory}), imported without readings."
+        yield f"{test.origin}." if test.is_earlier_result else theirs
     elif test.entered_by:
         yield f"Tested {day(test.tested_on) or 'on a date not recorded'} by {', '.join(test.testers)}."
     if test.is_editable:
@@ -66,7 +68,7 @@ def _steps(test: TestRecord, request: Request, stands: bool | None) -> Json:
     steps = (
         ("choices", "Adjust the curve", is_engineer and has_choices),
         ("choose", "Use for the sample", is_engineer and stands is False and not test.is_editable),
-        ("move", "Move", may_move and (test.readings or test.results)),
+        ("move", "Move", may_move and status != Status.ORDERED and (test.readings or test.results)),
         ("return", "Return", is_engineer and status == Status.SUBMITTED),
         ("recall", "Take back", at_bench and not is_engineer and status == Status.SUBMITTED),
         ("reopen", "Reopen", is_engineer and ours and status == Status.APPROVED),

@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, TypedDict
 
-from soilcalc.errors import Json
-
-ResultRow = Json
+from soilcalc.display import ResultRow
 
 Pairs = Sequence[tuple[str, object]]
 MOST_IN_A_STRIP = 15

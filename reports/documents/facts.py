@@ -18,7 +18,6 @@ from reports.overview import Row
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.conformity import Requirement
 from soilcalc.display import result_rows
-from soilcalc.listing import TABLES
 from soilcalc.numbers import plain
 from soilcalc.sample import sample_outputs
 from tests_app.models import TestRecord
@@ -184,10 +183,9 @@ def _test(work: Work, test: TestRecord) -> _Found:
 
 def _derived(work: Work, row: Row, tests: list[TestRecord]) -> _Found:
     summary = row.data
-    listed = {key for columns in TABLES.values() for key in columns} | {one.quantity for one in work.applying}
     outputs = [output for key, output in sample_outputs().items() if key not in summary["sources"]]
     for line in result_rows(outputs, summary["reported"]):
-        if work.kind == Kind.SAMPLE or line["key"] in listed:
+        if work.kind == Kind.SAMPLE or line["key"] in work.listed:
             yield (
                 f"{DERIVED}/{line['key']}",
                 Fact(line["label"], f"{line['text']} {line['unit']}".strip(), line["text"]),

@@ -20,9 +20,9 @@ from reports.documents.draft import (
 from reports.documents.work import Kind, Work, gather
 from reports.overview import Row
 from samples.models import Project, Sample
+from soilcalc import listing
 from soilcalc.conformity import COMPACTION
 from soilcalc.display import printed
-from soilcalc.listing import TABLES as TABLES
 from soilcalc.standards import Standard
 from tests_app.models.record import REFERENCE_DENSITY
 from tests_app.services.runs import findings
@@ -41,7 +41,7 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
         blocks.facts(client_facts(project), [*headline, *date_facts(work.rows, tests)]),
         blocks.PAGE_BREAK,
     ]
-    for title, columns in TABLES.items():
+    for title, columns in listing.tables().items():
         content += _table(work, title, columns)
     content += blocks.notes("", _table_notes(work))
     if work.verdict:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from accounts.models import Laboratory
 from reports import overview
 from reports.documents import blocks
-from reports.documents.blocks import Block, Group, ResultRow
+from reports.documents.blocks import Block, Group
 from reports.documents.draft import (
     AGAINST,
     Draft,
@@ -19,25 +19,20 @@ from reports.documents.work import Kind, Work, gather
 from reports.overview import Row
 from samples.models import Project, Sample
 from soilcalc.conformity import Judgement, Verdict
-from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS, SUB_FRACTIONS
-from soilcalc.display import UNDETERMINED, plain_size, result_rows
+from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS
+from soilcalc.display import UNDETERMINED, ResultRow, plain_size, printed_tables, result_rows
 from soilcalc.indices import INDEX_OUTPUTS
+from soilcalc.listing import headline_outputs
+from soilcalc.method import Output
 from soilcalc.registry import all_methods
 from soilcalc.runs import CURVE_PARTS
-from soilcalc.sample import SAMPLE_PHASE_OUTPUTS, sample_outputs
+from soilcalc.sample import SAMPLE_PHASE_OUTPUTS
 from soilcalc.standards import Standard
 from tests_app.models import TestRecord
 from tests_app.services.runs import findings
 from tests_app.services.summaries import standing_runs
 
-# The sample report has these; a client's page is clearer without them.
-LEFT_OFF = {*(f"{name}_pct" for name in SUB_FRACTIONS), "mass_loss_pct", "parent_passing_pct", "sand_density_g_cm3"}
 SHORT_NAMES = {f"d{share}_mm": f"D{share}" for share in (10, 30, 50, 60)} | {"cu": "Cu", "cc": "Cc"}
-HEADLINE = (
-    *("gravel_pct", "sand_pct", "fines_pct", "liquid_limit_pct", "plastic_limit_pct", "plasticity_index"),
-    *("water_content_pct", "specific_gravity", "dry_density_g_cm3", "compaction_pct", "max_dry_density_g_cm3"),
-    *("optimum_water_content_pct", "cbr_pct", "qu_kpa", "relative_density_pct", "free_swell_pct"),
-)
 _MEANINGS = {
     Verdict.PASS: "Every result above is within its limit.",
     Verdict.FAIL: "At least one result above is outside its limit.",
@@ -58,6 +53,7 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
         content += blocks.notes("", _class_notes(row, work.standard))
     content.append(blocks.results("Results", _groups(row, tests)))
     content += blocks.notes("", _standing_notes(row, tests))
+    content += _tables(tests)
     content += _conformity(project, work.judgements[sample.pk])
     content += blocks.notes("Deviations and notes", deviation_notes(tests, many_samples=False))
     content += _charts(work, row, tests)
@@ -150,12 +146,13 @@ def _main_results(row: Row, tests: Sequence[TestRecord]) -> list[tuple[str, str]
     """For the public page. Every run is there, so that a failing one is never hidden behind another."""
     found = findings(tests)
     lines = []
-    for key in HEADLINE:
+    for output in headline_outputs():
+        key = output.key
         runs = [(finding.run_name or finding.title, finding.reported) for finding in found if finding.gives(key)]
         if len(runs) < 2:
             runs = [(finding.condition, finding.reported) for finding in found if finding.gives(key)]
         for name, reported in runs or [("", row.data["reported"])]:
-            for line in result_rows([sample_outputs()[key]], reported):
+            for line in result_rows([output], reported):
                 label = f"{line['label']}, {name}" if name else line["label"]
                 lines.append((label, f"{line['text']} {line['unit']}".strip()))
     return lines
@@ -170,7 +167,9 @@ def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Group]:
     for test in tests:
         if test not in joined:
             groups.append(
-                _group(test.run_title, method_line(test), result_rows(test.definition.outputs, test.reported))
+                _group(
+                    test.run_title, method_line(test), result_rows(_certified(test.definition.outputs), test.reported)
+                )
             )
         elif test is joined[0]:
             title = ", ".join(filter(None, ["Particle size", test.run_name]))
@@ -187,7 +186,22 @@ def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Group]:
 
 
 def _group(title: str, note: str, rows: list[ResultRow]) -> Group:
-    return {"title": title, "note": note, "rows": [line for line in rows if line["key"] not in LEFT_OFF]}
+    return {"title": title, "note": note, "rows": rows}
+
+
+def _certified(outputs: Sequence[Output]) -> list[Output]:
+    return [output for output in outputs if output.certified]
+
+
+def _tables(tests: Sequence[TestRecord]) -> list[Block]:
+    content: list[Block] = []
+    for test in tests:
+        for table in printed_tables(test.definition, test.results, test.rules):
+            layout = "t" + "n" * (len(table["head"]) - 1)
+            content.append(
+                blocks.table(f"{test.run_title}: {table['title'].lower()}", table["head"], table["rows"], layout)
+            )
+    return content
 
 
 def _joined_note(tests: Sequence[TestRecord]) -> str:
@@ -200,7 +214,7 @@ def _joined_note(tests: Sequence[TestRecord]) -> str:
 def _curve_rows(reported: dict[str, str]) -> list[ResultRow]:
     """The sizes and coefficients that the curve does not reach share a line."""
     wanted = {output.key: None for output in CURVE_OUTPUTS if output.key != "cobbles_pct"}
-    rows = result_rows(CURVE_OUTPUTS, wanted | reported)
+    rows = result_rows(_certified(CURVE_OUTPUTS), wanted | reported)
     rows = [line for line in rows if (line["key"], line["text"]) != ("cobbles_pct", "0.0")]
     unreached = [line for line in rows if line["text"] == UNDETERMINED and line["key"] in SHORT_NAMES]
     if len(unreached) < 2:

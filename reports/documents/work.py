@@ -11,6 +11,7 @@ from accounts.models import Laboratory
 from reports.models import Certificate
 from reports.overview import Row
 from samples.models import Project, Sample
+from soilcalc import listing
 from soilcalc.conformity import COMPACTION, Judgement, Requirement, Verdict, overall
 from soilcalc.cross_checks import Description
 from soilcalc.sample import Summary, summarise
@@ -51,6 +52,11 @@ class Work:
     def applying(self) -> list[Requirement]:
         applying = {one for judgement in self.judgements.values() for one in judgement.applying}
         return [requirement for requirement in self.requirements if requirement in applying]
+
+    @cached_property
+    def listed(self) -> set[str]:
+        """The results that a project report prints."""
+        return {*listing.listed(), *(requirement.quantity for requirement in self.applying)}
 
     @cached_property
     def is_charted_by_chainage(self) -> bool:

@@ -4,7 +4,9 @@ import re
 from uuid import UUID
 
 from django.contrib import messages
-from django.db.models import Count, F, Q, QuerySet
+from django.db.models import Count, F, FloatField, Q, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -16,25 +18,13 @@ from reports.overview import SITE_CHARTS, Site
 from reports.views.charts import chart_file
 from samples.models import Borehole, Project, Sample
 from samples.views import get_project, get_sample
+from soilcalc import listing
 from soilcalc.conformity import Requirement, Verdict
 from soilcalc.display import printed
 from soilcalc.numbers import parse_number
 from tests_app.models import Progress, SampleSummary, TestRecord
 from tests_app.services import verdicts
 
-COLUMNS = {
-    "gravel_pct": "Gravel (%)",
-    "sand_pct": "Sand (%)",
-    "fines_pct": "Fines (%)",
-    "water_content_pct": "w (%)",
-    "liquid_limit_pct": "wL (%)",
-    "plastic_limit_pct": "wP (%)",
-    "plasticity_index": "Ip",
-    "specific_gravity": "G",
-    "bulk_density_g_cm3": "Bulk (g/cm³)",
-    "dry_density_g_cm3": "Dry (g/cm³)",
-    "compaction_pct": "Comp. (%)",
-}
 SORTS = {
     "number": ("number",),
     "borehole": ("borehole__name", "depth_top_m"),
@@ -42,9 +32,24 @@ SORTS = {
     "reference": ("client_reference",),
     "class": ("summary__symbol",),
     "progress": ("summary__progress",),
-    **{key: (f"summary__{key}",) for key in COLUMNS},
 }
-RANGES = {"depth": "Depth (m)"} | COLUMNS
+
+
+def _ranges() -> dict[str, str]:
+    return {"depth": "Depth (m)"} | listing.listed()
+
+
+def _fields(key: str) -> tuple[str, ...]:
+    """To sort or filter by. The commonest results have columns of their own, which are quicker."""
+    if key in SampleSummary.COLUMNS:
+        return (f"summary__{key}",)
+    return (f"value_of_{key}",) if key in listing.listed() else SORTS.get(key, ())
+
+
+def _with_values(samples: QuerySet[Sample], *keys: str) -> QuerySet[Sample]:
+    for key in set(keys) & (listing.listed().keys() - set(SampleSummary.COLUMNS)):
+        samples = samples.alias(**{_fields(key)[0]: Cast(KT(f"summary__data__results__{key}"), FloatField())})
+    return samples
 
 
 def _borehole(request: Request, project: Project) -> Borehole | None:
@@ -53,7 +58,8 @@ def _borehole(request: Request, project: Project) -> Borehole | None:
 
 
 def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
-    samples, wanted = project.samples.select_related("borehole", "summary"), request.GET
+    wanted = request.GET
+    samples: QuerySet[Sample] = project.samples.select_related("borehole", "summary")
     if borehole := _borehole(request, project):
         samples = samples.filter(borehole=borehole)
     if symbol := wanted.get("class"):
@@ -66,15 +72,16 @@ def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
         samples = samples.filter(
             Q(number__icontains=text) | Q(client_reference__icontains=text) | Q(description__icontains=text)
         )
-    if (key := wanted.get("range", "")) in RANGES:
+    key, sort = wanted.get("range", ""), wanted.get("sort", "")
+    samples = _with_values(samples, key, sort.removeprefix("-"))
+    if key in _ranges():
         for name, lookup in (("least", "gte"), ("most", "lte")):
             try:
                 if wanted.get(name, "").strip():
-                    samples = samples.filter(**{f"{SORTS[key][0]}__{lookup}": parse_number(wanted[name])})
+                    samples = samples.filter(**{f"{_fields(key)[0]}__{lookup}": parse_number(wanted[name])})
             except ValueError as error:
                 messages.error(request, f"{error} That bound is not applied.")
-    sort = wanted.get("sort", "")
-    fields = map(F, SORTS.get(sort.removeprefix("-"), ()))
+    fields = map(F, _fields(sort.removeprefix("-")))
     return samples.order_by(*((f.desc if sort.startswith("-") else f.asc)(nulls_last=True) for f in fields), "number")
 
 
@@ -109,7 +116,8 @@ def table(request: Request, pk: UUID) -> HttpResponse:
     page, requirements = paged(request, _filtered(request, project), 100), project.requirements()
     summaries = [SampleSummary.of(sample) for sample in page.rows]
     far = overview.outliers(project, (summary.symbol for summary in summaries))
-    shown = [key for key in COLUMNS if any(key in summary.data.get("reported", ()) for summary in summaries)]
+    columns = listing.listed()
+    shown = [key for key in columns if any(key in summary.data.get("reported", ()) for summary in summaries)]
     judged = _verdicts(request, page.rows, requirements)
     rows = [
         {
@@ -123,7 +131,7 @@ def table(request: Request, pk: UUID) -> HttpResponse:
         for sample, summary in zip(page.rows, summaries, strict=True)
     ]
     heads = [("number", "Sample", 0), ("borehole", "Location", 0), ("depth", "Depth (m)", 1), ("reference", "Ref.", 0)]
-    heads += [*((key, COLUMNS[key], 1) for key in shown), ("class", "Class", 0), ("progress", "Status", 0)]
+    heads += [*((key, columns[key], 1) for key in shown), ("class", "Class", 0), ("progress", "Status", 0)]
     context = {
         "page": page,
         "rows": rows,
@@ -131,7 +139,7 @@ def table(request: Request, pk: UUID) -> HttpResponse:
         "has_limits": bool(requirements),
         "cancelled": Sample.with_cancelled.filter(project=project, is_cancelled=True).order_by("number")[:100],
         "stages": Progress.choices,
-        "ranges": RANGES.items(),
+        "ranges": _ranges().items(),
     }
     return render(request, "reports/project.html", context | _filters(project))
 

@@ -21,7 +21,7 @@ from samples.models import Sample
 from soilcalc.charts.phase import phase_diagram
 from soilcalc.conformity import DECISION_RULE, Requirement
 from soilcalc.curve import CURVE_OUTPUTS
-from soilcalc.display import result_rows
+from soilcalc.display import ResultRow, result_rows
 from soilcalc.errors import Json
 from soilcalc.indices import INDEX_OUTPUTS
 from soilcalc.registry import all_methods
@@ -62,7 +62,7 @@ def _charts(sample: Sample, tests: list[TestRecord], requirements: list[Requirem
     return [(name, title, svg) for name, title, svg in charts if svg]
 
 
-def _groups(reported: Json) -> dict[str, list[Json]]:
+def _groups(reported: Json) -> dict[str, list[ResultRow]]:
     groups = (
         ("Particle size", CURVE_OUTPUTS),
         ("Limits and indices", [*(sample_outputs()[key] for key in MEASURED), *INDEX_OUTPUTS]),

@@ -1,9 +1,11 @@
 """What the density methods share: from a mass, a volume and a water content to dry density and compaction."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from typing import TypeVar
 
+from soilcalc.ags import Ags, Theirs
 from soilcalc.believable import BULK_DENSITY, COMPACTED_DENSITY, DRY_DENSITY, TIN_MASSES, Believable
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Output, Run, column, each
@@ -17,8 +19,16 @@ from soilcalc.rounding import HUNDREDTH, TENTH, THOUSANDTH, Figures
 HEAVIEST_USUAL_GRAVITY = Decimal("2.9")
 WRONG_MAXIMUM = "Is the maximum that of another soil, or has a mass slipped?"
 DENSITY_OUTPUTS = (
-    Output("dry_density_g_cm3", "Dry density", "g/cm³", HUNDREDTH, believable=DRY_DENSITY),
-    Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH, believable=BULK_DENSITY),
+    Output(
+        "dry_density_g_cm3",
+        "Dry density",
+        "g/cm³",
+        HUNDREDTH,
+        believable=DRY_DENSITY,
+        listed_as="Dry density",
+        headline=True,
+    ),
+    Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH, believable=BULK_DENSITY, listed_as="Bulk density"),
     WATER_CONTENT_OUTPUT,
     Output(
         "compaction_pct",
@@ -27,6 +37,8 @@ DENSITY_OUTPUTS = (
         TENTH,
         optional=True,
         believable=Believable(50, 115, WRONG_MAXIMUM, WRONG_MAXIMUM),
+        listed_as="Compac­tion",
+        headline=True,
     ),
     Output(
         "max_dry_density_g_cm3", "Reference maximum dry density", "g/cm³", HUNDREDTH, optional=True, specifiable=False
@@ -183,3 +195,28 @@ def _voids(gravity: Decimal | None, dry: Decimal, water_pct: Decimal, run: Run) 
         "porosity_pct": 100 * void_ratio / (1 + void_ratio),
         "saturation_pct": saturation_pct,
     }
+
+
+def _dry_density(theirs: Theirs) -> None:
+    bulk, water_pct = theirs.results.get("bulk_density_g_cm3"), theirs.results.get("water_content_pct")
+    if bulk and water_pct is not None and theirs.results.get("dry_density_g_cm3") is None:
+        theirs.results["dry_density_g_cm3"] = bulk / (1 + water_pct / 100)
+
+
+OF_A_SPECIMEN = Ags(
+    "LDEN",
+    {"LDEN_BDEN": "bulk_density_g_cm3", "LDEN_DDEN": "dry_density_g_cm3", "LDEN_MC": "water_content_pct"},
+    others=("compaction_pct",),
+    read=_dry_density,
+)
+IN_PLACE = Ags(
+    "IDEN",
+    {"IDEN_IDEN": "bulk_density_g_cm3", "IDEN_MC": "water_content_pct"},
+    others=("compaction_pct",),
+    in_place=True,
+    read=_dry_density,
+)
+
+
+def in_place_by(apparatus: str) -> Ags:
+    return replace(IN_PLACE, constants={"IDEN_TYPE": apparatus}, imports=False)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import Decimal
 
+from soilcalc.ags import Ags
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Run
 from soilcalc.numbers import fit_line, plain
@@ -10,7 +11,7 @@ from soilcalc.readings import Readings, reading
 
 
 class LiquidLimitReadings(Readings):
-    one_point: bool = reading("One-point method", False)
+    one_point: bool = reading("One-point method", False, named="one-point")
     not_obtainable: bool = reading("No liquid limit can be found", False)
 
 
@@ -38,3 +39,13 @@ def fit(xs: list[Decimal], ws: list[Decimal], at: Decimal, fewest: int, what: st
     if not min(xs) <= at <= max(xs):
         run.warn("not_bracketed", "All the trials lie on one side of the liquid limit.")
     return limit_pct, slope
+
+
+BOTH_LIMITS = r"atterberg|plasticity|consistency limits|index limits|\b(llpl|pi)\b"
+WORDS = rf"{BOTH_LIMITS}|\bliquid\b( limit)?|\bll\b"
+
+
+def in_ags(apparatus: str) -> Ags:
+    """The group seldom says which apparatus gave a limit, so an import holds it as `liquid_limit`."""
+    constants = {"LLPL_TYPE": apparatus}
+    return Ags("LLPL", {"LLPL_LL": "liquid_limit_pct"}, constants, imports=False, shares_row=True)

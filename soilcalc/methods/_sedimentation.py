@@ -15,7 +15,7 @@ from soilcalc.standards import Standard
 
 SEDIMENTATION_OUTPUTS = (
     Output("clay_pct", "Clay", "%", TENTH),
-    Output("parent_passing_pct", "Specimen's share of the sample", "%", TENTH),
+    Output("parent_passing_pct", "Specimen's share of the sample", "%", TENTH, certified=False),
 )
 SEDIMENTATION_COLUMNS = {"trials": POINT_COLUMNS, "points": POINT_COLUMNS}
 SEDIMENTATION_CHECKS = (

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import LIQUID_LIMIT, Believable
 from soilcalc.charts.lines import flow_curve
 from soilcalc.errors import Json
@@ -57,13 +58,15 @@ METHOD = Method(
     readings=CasagrandeReadings,
     calculate=calculate,
     outputs=(
-        Output("liquid_limit_pct", "Liquid limit", "%", WHOLE, believable=LIQUID_LIMIT),
+        Output("liquid_limit_pct", "Liquid limit", "%", WHOLE, believable=LIQUID_LIMIT, listed_as="wL", headline=True),
         Output("flow_index", "Flow index", "", HUNDREDTH, optional=True),
     ),
     columns=LIMIT_COLUMNS,
     gives=("liquid_limit_pct", "flow_index"),
     equipment=("casagrande", "balance", "oven"),
     chart=flow_curve,
+    ags=liquid_limit.in_ags("CASAGRANDE"),
+    schedule=Schedule(liquid_limit.WORDS, named_by=r"casagrande|\bcup\b", usual_under=(Standard.IS, Standard.ASTM)),
     formula="The least-squares line of w on log N, read at 25 blows; the flow index is its fall per log cycle. "
     "One point: w / (1.3215 − 0.23 log N) under IS, w (N / 25)^0.121 under ASTM, w (N / 25)^0.092 under BS.",
     checks=(

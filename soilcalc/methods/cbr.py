@@ -8,6 +8,7 @@ from soilcalc.charts.strength import cbr_chart
 from soilcalc.errors import Json, MissingReading
 from soilcalc.method import Conditions, Method, Output, Run, each, table
 from soilcalc.methods import _cbr_origin as origin
+from soilcalc.methods import _cbr_rows
 from soilcalc.methods import _loading as loading
 from soilcalc.numbers import interpolate, plain, settle
 from soilcalc.quantities import Days, Density, Divisions, LengthMm, Movement, Quantity, RingFactor, WaterContent
@@ -162,7 +163,7 @@ def _governing(*ratios: Decimal | None, run: Run) -> Decimal:
 def _soaking(results: Json) -> str | None:
     if results.get("soaking_days") is not None:
         return "soaked" if results["soaking_days"] else "unsoaked"
-    return None if results.get("swell_pct") is None else "soaked"
+    return "soaked" if results.get("is_soaked") or results.get("swell_pct") is not None else None
 
 
 METHOD = Method(
@@ -173,7 +174,7 @@ METHOD = Method(
     readings=CbrReadings,
     calculate=calculate,
     outputs=(
-        Output("cbr_pct", "CBR", "%", TENTH, believable=BEARING),
+        Output("cbr_pct", "CBR", "%", TENTH, believable=BEARING, listed_as="CBR", headline=True),
         Output("cbr_2_5_pct", "CBR at 2.5 mm", "%", TENTH),
         Output("cbr_5_pct", "CBR at 5 mm", "%", TENTH),
         Output("origin_mm", "Origin moved by", "mm", HUNDREDTH, optional=True),
@@ -196,6 +197,8 @@ METHOD = Method(
     chart=cbr_chart,
     blank=lambda standard: {"trials": [{"penetration_mm": depth} for depth in USUAL_MM[standard].split()]},
     version=2,
+    ags=_cbr_rows.AGS,
+    schedule=_cbr_rows.SCHEDULE,
     formula="100 × load / standard load at 2.5 and 5 mm: 13.44 and 20.15 kN under IS; 13.2 and 20.0 kN under BS; "
     "6.9 and 10.3 MPa on 1935 mm² at 2.54 and 5.08 mm under ASTM. A curve that starts concave upward takes a new "
     "origin from the steepest tangent to that start, within the first 5 mm. The rounding of the dial, one stray "

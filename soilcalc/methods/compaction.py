@@ -8,6 +8,7 @@ from soilcalc.believable import COMPACTED_DENSITY, FRACTION, MOULD_VOLUME, TIN_M
 from soilcalc.charts.compaction import compaction_chart
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Conditions, Method, Output, Run, each, table
+from soilcalc.methods import _compaction_rows
 from soilcalc.methods._compaction_peak import find_peak, merged
 from soilcalc.methods._density import (
     HEAVIEST_USUAL_GRAVITY,
@@ -109,13 +110,23 @@ METHOD = Method(
     readings=CompactionReadings,
     calculate=calculate,
     outputs=(
-        Output("max_dry_density_g_cm3", "Maximum dry density", "g/cm³", HUNDREDTH, believable=COMPACTED_DENSITY),
+        Output(
+            "max_dry_density_g_cm3",
+            "Maximum dry density",
+            "g/cm³",
+            HUNDREDTH,
+            believable=COMPACTED_DENSITY,
+            listed_as="MDD",
+            headline=True,
+        ),
         Output(
             "optimum_water_content_pct",
             "Optimum water content",
             "%",
             UnderIS(CoarserWhenWetter(), TENTH),
             believable=Believable(2, 100, FRACTION, TIN_MASSES),
+            listed_as="OMC",
+            headline=True,
         ),
         Output("effort", "Effort"),
     ),
@@ -127,6 +138,8 @@ METHOD = Method(
     equipment=("mould", "balance", "oven"),
     chart=compaction_chart,
     version=2,
+    ags=_compaction_rows.AGS,
+    schedule=_compaction_rows.SCHEDULE,
     formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "
     "Trials within 0.5 points of water count as one, at their mean; an `excluded` one is drawn but not used. "
     "Zero air voids: dry density = G / (1 + w G / 100).",

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import CM_FOR_MM, LIQUID_LIMIT, Believable
 from soilcalc.charts.lines import CONE_ROUNDING, cone_chart
 from soilcalc.errors import Json, ReadingError
@@ -50,11 +51,23 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 5)", BS="BS 1377-2"),
     readings=ConeReadings,
     calculate=calculate,
-    outputs=(Output("liquid_limit_pct", "Liquid limit", "%", CONE_ROUNDING, believable=LIQUID_LIMIT),),
+    outputs=(
+        Output(
+            "liquid_limit_pct",
+            "Liquid limit",
+            "%",
+            CONE_ROUNDING,
+            believable=LIQUID_LIMIT,
+            listed_as="wL",
+            headline=True,
+        ),
+    ),
     columns=LIMIT_COLUMNS,
     gives=("liquid_limit_pct",),
     equipment=("penetrometer", "balance", "oven"),
     chart=cone_chart,
+    ags=liquid_limit.in_ags("FALL CONE"),
+    schedule=Schedule(liquid_limit.WORDS, named_by=r"\bcone\b|penetrometer", usual_under=(Standard.BS,)),
     formula="The least-squares line of w on penetration D, read at 20 mm. One point, under IS only: "
     "w / (0.65 + 0.0175 D).",
     checks=(

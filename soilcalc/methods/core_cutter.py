@@ -1,5 +1,6 @@
 """Density in place by core cutter, for cohesive soil free of gravel."""
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import MM_FOR_CM, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, table
@@ -55,6 +56,8 @@ METHOD = Method(
     equipment=("cutter", "balance", "oven"),
     in_field=True,
     version=2,
+    ags=density.in_place_by("CORE"),
+    schedule=Schedule("core cutter"),
     formula=f"Volume = π d² h / 4. {density.DENSITY_FORMULA}",
     example={
         "diameter_cm": "10.0",

@@ -1,5 +1,6 @@
 """Free swell index: the volume of a soil in water against its volume in kerosene."""
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run, column, each, table
@@ -36,10 +37,15 @@ METHOD = Method(
     references=references(IS="IS 2720 (Part 40)"),
     readings=FreeSwellReadings,
     calculate=calculate,
-    outputs=(Output("free_swell_pct", "Free swell index", "%", WHOLE, believable=SWELL),),
+    outputs=(
+        Output(
+            "free_swell_pct", "Free swell index", "%", WHOLE, believable=SWELL, listed_as="Free swell", headline=True
+        ),
+    ),
     columns={"trials": (Output("free_swell_pct", "Free swell", "%", TENTH, believable=SWELL),)},
     gives=("free_swell_pct",),
     equipment=("balance",),
+    schedule=Schedule(r"free swell|\b(fsi|dfs)\b"),
     formula="100 (water − kerosene) / kerosene, the mean of the trials. It may be negative.",
     example={"trials": table("water_cm3 kerosene_cm3", "17.0 10.0", "16.5 10.0")},
 )

@@ -8,6 +8,7 @@ from soilcalc.charts.grading import grading_chart
 from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS, Curve, analyse
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Run, table
+from soilcalc.methods._grading_rows import GRADING_IN_AND_OUT
 from soilcalc.numbers import plain
 from soilcalc.quantities import GrainSize, Share
 from soilcalc.readings import Readings, given, reading
@@ -68,6 +69,7 @@ METHOD = Method(
     chart=grading_chart,
     orderable=False,
     version=2,
+    ags=GRADING_IN_AND_OUT,
     formula="Straight lines on log size join the points, and nothing is extrapolated. Cu = D60 / D10; "
     "Cc = D30² / (D10 D60). Gravel, sand and fines divide at 4.75 and 0.075 mm (BS: 2 and 0.063 mm), silt and clay at "
     "0.002 mm. Cobbles begin at 80 mm (ASTM 75, BS 63), and only if a sieve of that size retained some. "

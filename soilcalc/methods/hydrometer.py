@@ -4,6 +4,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from soilcalc import water
+from soilcalc.ags import Schedule
 from soilcalc.believable import EFFECTIVE_DEPTH, Believable
 from soilcalc.charts.grading import grading_chart
 from soilcalc.curve import POINT_COLUMNS
@@ -11,6 +12,7 @@ from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, each, table
 from soilcalc.methods import _hydrometer_scale as scale
 from soilcalc.methods import _sedimentation as sedimentation
+from soilcalc.methods._grading_rows import GRADING_OUT
 from soilcalc.numbers import along, interpolate, plain
 from soilcalc.quantities import AreaCm2, LengthCm, Minutes, Temperature, Volume
 from soilcalc.readings import Readings, Way, given
@@ -144,6 +146,8 @@ METHOD = Method(
     chart=grading_chart,
     blank=blank,
     version=2,
+    ags=GRADING_OUT,
+    schedule=Schedule(r"hydrometer|sedimentation", named_by="hydrometer"),
     formula="D = √(18 μ H / (1000 (G − ρw) g t)) in SI units. H comes from R + meniscus: by the calibration, else "
     "16.295 − 0.2645 R cm (151H) or 16.295 − 0.164 R cm (152H). Passing = P G / (G − 1) × (R − blank) / M, times "
     "0.6226 for 152H. With separate corrections, R + meniscus + temperature − dispersant stands for R − blank. "

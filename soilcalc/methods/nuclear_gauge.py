@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Annotated
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import BULK_DENSITY
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, each, table
@@ -52,6 +53,8 @@ METHOD = Method(
     equipment=("meter",),
     in_field=True,
     version=2,
+    ags=density.in_place_by("NUCLEAR"),
+    schedule=Schedule("nuclear"),
     formula="Dry density = bulk − water; w = 100 water / dry. Voids and compaction as for the core cutter.",
     example={"trials": table("bulk_density_g_cm3 water_g_cm3", "2.05 0.225", "2.03 0.220")},
 )

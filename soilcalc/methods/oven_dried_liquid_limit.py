@@ -8,6 +8,7 @@ from soilcalc.method import Method, Run
 from soilcalc.methods import casagrande, cone_penetration
 
 KEY = "oven_dried_liquid_limit_pct"
+_WORDS = r"oven.?dr(y|ied) (liquid limit|ll)|liquid limit\W+oven.?dr(y|ied)"
 
 
 def after_oven_drying(natural: Method[Any]) -> Method[Any]:
@@ -21,8 +22,11 @@ def after_oven_drying(natural: Method[Any]) -> Method[Any]:
         key=f"{natural.key}_oven_dried",
         title=natural.title.replace("Liquid limit", "Oven-dried liquid limit"),
         calculate=calculate,
-        outputs=(replace(natural.outputs[0], key=KEY, label="Oven-dried liquid limit"),),
+        outputs=(replace(natural.outputs[0], key=KEY, label="Oven-dried liquid limit", listed_as="", headline=False),),
         gives=(KEY,),
+        lists_its_result=False,
+        ags=None,
+        schedule=natural.schedule and replace(natural.schedule, words=_WORDS),
         formula=f"As `{natural.key}`, on oven-dried soil. Under 0.75 of the natural limit, the soil is organic.",
     )
 

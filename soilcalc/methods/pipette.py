@@ -1,11 +1,13 @@
 """Sedimentation by pipette."""
 
 from soilcalc import water
+from soilcalc.ags import Schedule
 from soilcalc.believable import EFFECTIVE_DEPTH, Believable
 from soilcalc.charts.grading import grading_chart
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods import _sedimentation as sedimentation
+from soilcalc.methods._grading_rows import GRADING_OUT
 from soilcalc.quantities import LengthCm, Mass, Minutes, Temperature, Volume
 from soilcalc.readings import Readings, reading
 from soilcalc.standards import references
@@ -49,6 +51,8 @@ METHOD = Method(
     gives=("sedimentation_points",),
     chart=grading_chart,
     blank=sedimentation.parent_sieve,
+    ags=GRADING_OUT,
+    schedule=Schedule(r"pipette|sedimentation", named_by="pipette", usual_under=()),
     formula="D by Stokes' law, as for the hydrometer. Passing = P (residue − blank) (V / Vp) / M.",
     checks=sedimentation.SEDIMENTATION_CHECKS,
     example={

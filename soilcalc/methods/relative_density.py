@@ -1,5 +1,6 @@
 """Relative density of a cohesionless soil."""
 
+from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import COMPACTED_DENSITY, MASS_OR_VOLUME, MOULD_VOLUME, Believable
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run
@@ -88,6 +89,8 @@ METHOD = Method(
             "%",
             WHOLE,
             believable=Believable(-50, 150, MASS_OR_VOLUME, MASS_OR_VOLUME),
+            listed_as="Dr",
+            headline=True,
         ),
         Output("denseness", "Denseness"),
         Output(
@@ -110,6 +113,12 @@ METHOD = Method(
     ),
     gives=("relative_density_pct",),
     equipment=("balance",),
+    ags=Ags(
+        "RELD",
+        {"RELD_DMAX": "max_dry_density_g_cm3", "RELD_DMIN": "min_dry_density_g_cm3"},
+        others=("relative_density_pct",),
+    ),
+    schedule=Schedule(r"relative density|density index"),
     formula="Dr = 100 (emax − e) / (emax − emin), or its equal in dry densities. Very loose under 15, loose under 35, "
     "medium dense under 65, dense to 85, then very dense.",
     checks=("`out_of_range`: Dr outside 0 to 100.",),

@@ -3,9 +3,10 @@
 from typing import Any
 
 from soilcalc import believable
+from soilcalc.ags import Ags
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run
-from soilcalc.methods._density import DENSITY_GIVES, DENSITY_OUTPUTS
+from soilcalc.methods._density import DENSITY_GIVES, DENSITY_OUTPUTS, IN_PLACE, OF_A_SPECIMEN
 from soilcalc.quantities import Density, Limit, Share, WaterContent
 from soilcalc.readings import Readings, reading
 from soilcalc.rounding import WHOLE
@@ -48,8 +49,19 @@ LIQUID_LIMIT = _reported(
     "Liquid limit",
     "Limits",
     readings=LiquidLimit,
-    outputs=(Output("liquid_limit_pct", "Liquid limit", "%", WHOLE, believable=believable.LIQUID_LIMIT),),
+    outputs=(
+        Output(
+            "liquid_limit_pct",
+            "Liquid limit",
+            "%",
+            WHOLE,
+            believable=believable.LIQUID_LIMIT,
+            listed_as="wL",
+            headline=True,
+        ),
+    ),
     gives=("liquid_limit_pct",),
+    ags=Ags("LLPL", {"LLPL_LL": "liquid_limit_pct"}, shares_row=True),
     example={"liquid_limit_pct": "48"},
 )
 LINEAR_SHRINKAGE = _reported(
@@ -66,6 +78,7 @@ LINEAR_SHRINKAGE = _reported(
             believable=believable.Believable(0.5, 50, believable.FRACTION, or_zero=True),
         ),
     ),
+    ags=Ags("LLIN", {"LLIN_LS": "linear_shrinkage_pct"}),
     example={"linear_shrinkage_pct": "11"},
 )
 DENSITY, FIELD_DENSITY = (
@@ -77,6 +90,7 @@ DENSITY, FIELD_DENSITY = (
         outputs=DENSITY_OUTPUTS[:3],
         gives=DENSITY_GIVES,
         in_field=key == "field_density",
+        ags=IN_PLACE if key == "field_density" else OF_A_SPECIMEN,
         example={"bulk_density_g_cm3": "1.98", "dry_density_g_cm3": "1.65", "water_content_pct": "20"},
     )
     for key, title in (("density", "Density"), ("field_density", "Field density"))

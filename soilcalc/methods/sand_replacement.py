@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import IN_KG, Believable
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run, table
@@ -72,7 +73,9 @@ METHOD = Method(
     calculate=calculate,
     outputs=(
         *density.DENSITY_OUTPUTS,
-        Output("sand_density_g_cm3", "Density of the sand", "g/cm³", THOUSANDTH, believable=POURED_SAND),
+        Output(
+            "sand_density_g_cm3", "Density of the sand", "g/cm³", THOUSANDTH, believable=POURED_SAND, certified=False
+        ),
     ),
     columns=density.DENSITY_COLUMNS,
     gives=density.DENSITY_GIVES,
@@ -80,6 +83,8 @@ METHOD = Method(
     equipment=("sand_cone", "balance", "oven"),
     in_field=True,
     version=2,
+    ags=density.in_place_by("SAND"),
+    schedule=Schedule("sand (replacement|cone)"),
     formula="Volume = (before − after − cone) / sand density. The cone is deducted in the calibration and at the hole. "
     + density.DENSITY_FORMULA,
     example={

@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Annotated
 
+from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import IN_KG, MASS_OR_VOLUME, Believable
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, column, each, table
@@ -92,6 +93,7 @@ OUTPUTS = (
         "%",
         WHOLE,
         believable=Believable(3, 100, MASS_OR_VOLUME, MASS_OR_VOLUME),
+        listed_as="ws",
     ),
     Output("shrinkage_ratio", "Shrinkage ratio", "", HUNDREDTH, believable=Believable(0.7, 2.5, IN_KG, MASS_OR_VOLUME)),
     Output("volumetric_shrinkage_pct", "Volumetric shrinkage", "%", TENTH, optional=True),
@@ -127,6 +129,8 @@ METHOD = Method(
         )
     },
     gives=("shrinkage_limit_pct",),
+    ags=Ags("LSLT", {"LSLT_SLIM": "shrinkage_limit_pct", "LSLT_SHRA": "shrinkage_ratio"}),
+    schedule=Schedule(r"shrinkage limit|\blslt\b"),
     formula="With M0 and V0 the dry pat and V the wet: ws = w − 100 (V − V0) / M0; R = M0 / V0; Vs = (w − ws) R; "
     "linear shrinkage = 100 (1 − ∛(100 / (100 + Vs))), which is calculated and not the bar test; "
     "G = 1 / (1 / R − ws / 100). For a dry pat alone, ws = 100 (V0 / M0 − 1 / G).",

@@ -2,11 +2,13 @@
 
 from decimal import Decimal
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import IN_KG, Believable
 from soilcalc.charts.grading import grading_chart
 from soilcalc.curve import ALL, CURVE_OUTPUTS, POINT_COLUMNS, Curve, analyse
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, table
+from soilcalc.methods._grading_rows import GRADING_OUT
 from soilcalc.numbers import plain
 from soilcalc.quantities import GrainSize, Mass, SoilMass
 from soilcalc.readings import Readings, Way, given, reading
@@ -43,12 +45,12 @@ class Split(Readings):
 
 
 class SieveReadings(Readings):
-    washed: bool = reading("Washed", False)
+    washed: bool = reading("Washed", False, named="washed")
     cumulative: bool = reading("Masses are running totals", False)
     dry_mass_g: SoilMass = reading(
         "Dry mass taken", note="Before any washing.", believable=Believable(10, 1_000_000, IN_KG)
     )
-    split: Split | None = reading("Split", None, way=Way("Sieved", "Finer part on a subsample", "Whole"))
+    split: Split | None = reading("Split", None, named="split", way=Way("Sieved", "Finer part on a subsample", "Whole"))
     sieves: list[Sieve] = reading("Sieves", row="Sieve", across=False, note="Leave an unused sieve blank.")
     pan_g: Mass | None = reading("Pan", None)
 
@@ -156,6 +158,7 @@ METHOD = Method(
             TENTH,
             optional=True,
             believable=Believable(high=10, if_high="Is a mass missing or in kg, or was the soil washed?"),
+            certified=False,
         ),
     ),
     columns={
@@ -171,6 +174,8 @@ METHOD = Method(
     chart=grading_chart,
     blank=lambda standard: {"sieves": [{"size_mm": size} for size in ready_set(standard)]},
     version=2,
+    ags=GRADING_OUT,
+    schedule=Schedule(r"\b(psd|gsd|grag)\b|particle size|grain size|grading|gradation|siev"),
     formula="Passing = 100 (1 − cumulative mass retained / dry mass taken). Below a split, the subsample's percentages "
     "are scaled by the percentage passing the split. Sizes and fractions are read as under `grading`.",
     checks=(

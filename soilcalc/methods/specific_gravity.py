@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from soilcalc import water
+from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import TIN_MASSES, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run, column, each, table
@@ -65,7 +66,15 @@ METHOD = Method(
     readings=GravityReadings,
     calculate=calculate,
     outputs=(
-        Output("specific_gravity", "Specific gravity G", "", HUNDREDTH, believable=USUAL_GRAVITY),
+        Output(
+            "specific_gravity",
+            "Specific gravity G",
+            "",
+            HUNDREDTH,
+            believable=USUAL_GRAVITY,
+            listed_as="G",
+            headline=True,
+        ),
         Output("reference_temperature_c", "Corrected to", "°C", AS_GIVEN, optional=True),
     ),
     columns={
@@ -75,6 +84,8 @@ METHOD = Method(
         )
     },
     gives=("specific_gravity",),
+    ags=Ags("LPDN", {"LPDN_PDEN": "specific_gravity"}, constants={"LPDN_REM": "Specific gravity"}),
+    schedule=Schedule(r"particle density|specific gravity|\b(lpdn|sg)\b"),
     formula="G = K (W2 − W1) / ((W2 − W1) − (W3 − W4)) × ρw(T) / ρw(reference), where K is the liquid's specific "
     "gravity and the reference is 27 °C under IS, 20 °C otherwise.",
     checks=(

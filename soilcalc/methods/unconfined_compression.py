@@ -4,10 +4,11 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Literal
 
+from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import CM_FOR_MM, Believable
 from soilcalc.charts.strength import stress_strain_chart
 from soilcalc.errors import Json, MissingReading, ReadingError
-from soilcalc.method import Conditions, Method, Output, Run, column, each, table
+from soilcalc.method import Conditions, Method, Output, PrintedTable, Run, column, each, table
 from soilcalc.methods import _loading as loading
 from soilcalc.numbers import circle_area, interpolate, mean
 from soilcalc.quantities import Days, Divisions, LengthMm, Movement, Quantity, RingFactor
@@ -145,6 +146,18 @@ def _example(state: str, *loads: str) -> Json:
     return {"state": state, "diameter_mm": "38", "length_mm": "76", "trials": table("deformation_mm load_n", *loads)}
 
 
+_SPECIMENS = PrintedTable(
+    "Specimens",
+    "specimens",
+    (
+        Output("state", "State"),
+        Output("qu_kpa", "qu", "kPa", TENTH),
+        Output("failure_strain_pct", "At strain", "%", TENTH),
+    ),
+    numbered_as="Specimen",
+)
+
+
 METHOD = Method(
     key="unconfined_compression",
     title="Unconfined compression",
@@ -153,7 +166,15 @@ METHOD = Method(
     readings=CompressionReadings,
     calculate=calculate,
     outputs=(
-        Output("qu_kpa", "Compressive strength qu", "kPa", WHOLE, believable=replace(STRENGTH, low=2)),
+        Output(
+            "qu_kpa",
+            "Compressive strength qu",
+            "kPa",
+            WHOLE,
+            believable=replace(STRENGTH, low=2),
+            listed_as="qu",
+            headline=True,
+        ),
         Output("cu_kpa", "Undrained shear strength cu", "kPa", WHOLE),
         Output("consistency", "Consistency"),
         Output("remoulded_qu_kpa", "Remoulded qu", "kPa", WHOLE, optional=True),
@@ -187,6 +208,9 @@ METHOD = Method(
     equipment=("proving_ring",),
     chart=stress_strain_chart,
     version=2,
+    tables=(_SPECIMENS,),
+    ags=Ags("LUCT", {"LUCT_UCS": "qu_kpa"}, others=("sensitivity", "thixotropic_ratio")),
+    schedule=Schedule(r"unconfined|\b(ucs|ucc|luct)\b"),
     formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated there "
     "if readings straddle it, and the mean over specimens in one state; cu = qu / 2. Sensitivity = undisturbed / "
     "remoulded; thixotropic ratio = rested / remoulded.",

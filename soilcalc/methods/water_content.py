@@ -3,10 +3,11 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each, table
-from soilcalc.methods._water import WATER_CONTENT_OUTPUT, mean_water_content
+from soilcalc.methods._water import WATER_CONTENT_IN_AND_OUT, WATER_CONTENT_OUTPUT, mean_water_content
 from soilcalc.moisture import TIN_COLUMNS, Tin
 from soilcalc.quantities import Quantity
 from soilcalc.readings import Readings, reading
@@ -15,7 +16,7 @@ from soilcalc.standards import Standard, references
 
 class WaterContentReadings(Readings):
     technique: Literal["oven", "sand_bath", "alcohol"] = reading(
-        "Dried by", "oven", choices=(("oven", "Oven"), ("sand_bath", "Sand bath"), ("alcohol", "Alcohol"))
+        "Dried by", "oven", named="{}", choices=(("oven", "Oven"), ("sand_bath", "Sand bath"), ("alcohol", "Alcohol"))
     )
     oven_temperature_c: Annotated[Decimal, Quantity("°C", above=0, most=300)] | None = reading(
         "Oven temperature",
@@ -44,6 +45,8 @@ METHOD = Method(
     outputs=(WATER_CONTENT_OUTPUT,),
     columns={"tins": TIN_COLUMNS},
     gives=("water_content_pct",),
+    ags=WATER_CONTENT_IN_AND_OUT,
+    schedule=Schedule(r"(moisture|water) content|\b(lnmc|nmc|mc|wc)\b|^\W*(natural )?moisture\W*$"),
     formula="w = 100 (wet − dry) / (dry − tin), the mean of the tins. It may exceed 100 %.",
     checks=(
         "`out_of_range`: an oven outside 105 to 110 °C (ASTM 115 °C), unless at 50 to 80 °C for organic soil.",

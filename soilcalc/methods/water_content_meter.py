@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from soilcalc.believable import FRACTION, Believable
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each
-from soilcalc.methods._water import WATER_CONTENT_OUTPUT, mean_water_content
+from soilcalc.methods._water import WATER_CONTENT_OUT, WATER_CONTENT_OUTPUT, mean_water_content
 from soilcalc.moisture import REPEATED_WATER_CONTENT
 from soilcalc.quantities import Quantity
 from soilcalc.readings import Readings, reading
@@ -17,6 +17,7 @@ class MeterReadings(Readings):
     technique: Literal["calcium_carbide", "torsion_balance"] = reading(
         "Instrument",
         "calcium_carbide",
+        named="{}",
         choices=(("calcium_carbide", "Calcium carbide meter"), ("torsion_balance", "Torsion balance")),
     )
     wet_basis_pct: list[Annotated[Decimal, Quantity("%", least=0, below=100)]] = reading(
@@ -41,6 +42,7 @@ METHOD = Method(
     gives=("water_content_pct",),
     equipment=("meter",),
     in_field=True,
+    ags=WATER_CONTENT_OUT,
     formula="w = 100 m / (100 − m), where m is the scale reading on wet mass; the mean of the trials.",
     checks=("`scatter`: trials more than 2 points and a tenth of their mean apart.",),
     confirm=("Two significant figures under IS.",),

@@ -3,7 +3,7 @@
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods._pycnometer import Weighings
-from soilcalc.methods._water import WATER_CONTENT_OUTPUT, mean_water_content
+from soilcalc.methods._water import WATER_CONTENT_OUT, WATER_CONTENT_OUTPUT, mean_water_content
 from soilcalc.moisture import REPEATED_WATER_CONTENT
 from soilcalc.numbers import settle
 from soilcalc.quantities import SpecificGravity
@@ -40,6 +40,7 @@ METHOD = Method(
     columns={"trials": (REPEATED_WATER_CONTENT,)},
     gives=("water_content_pct",),
     equipment=("balance",),
+    ags=WATER_CONTENT_OUT,
     formula="w = 100 [(W2 − W1) / (W3 − W4) × (G − 1) / G − 1], with wet soil in W2.",
     checks=("`scatter`: trials more than 2 points and a tenth of their mean apart.",),
     confirm=("Two significant figures under IS.",),

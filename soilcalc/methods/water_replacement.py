@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from soilcalc.ags import Schedule
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, table
 from soilcalc.methods import _density as density
@@ -40,6 +41,8 @@ METHOD = Method(
     checks=density.DENSITY_CHECKS,
     in_field=True,
     version=2,
+    ags=density.in_place_by("WATER"),
+    schedule=Schedule("water replacement"),
     formula=f"Volume = water in ring and hole − water in the ring. {density.DENSITY_FORMULA}",
     example={
         "trials": table(

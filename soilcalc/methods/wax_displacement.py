@@ -1,7 +1,9 @@
 """Density of a lump, coated in wax and lowered into water."""
 
+from dataclasses import replace
 from decimal import Decimal
 
+from soilcalc.ags import Schedule
 from soilcalc.believable import Believable
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, table
@@ -44,6 +46,8 @@ METHOD = Method(
     gives=density.DENSITY_GIVES,
     checks=density.DENSITY_CHECKS,
     version=2,
+    ags=replace(density.OF_A_SPECIMEN, imports=False),
+    schedule=Schedule(r"\bwax|density by (immersion|(water )?displacement)"),
     formula=f"Volume = displaced − (coated − lump) / wax density. {density.DENSITY_FORMULA}",
     example={
         "wax_density_g_cm3": "0.90",
