@@ -157,6 +157,7 @@ class Borehole(Record):
     ground_level_m = _metres("ground level", signed=True)
     water_table_m = _metres("depth to water table")
     search_name = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
+    ags_fields = models.JSONField("as the client sent it", default=dict, blank=True, editable=False)
     merged_into = models.ForeignKey("self", models.PROTECT, null=True, blank=True, editable=False, related_name="+")
 
     objects = _Boreholes()
@@ -214,6 +215,7 @@ class Sample(Record):
     disturbance = models.CharField(max_length=20, choices=choices.DISTURBANCES, blank=True)
     ags_id = models.CharField("AGS sample ID", max_length=200, blank=True, editable=False)
     ags_top = models.CharField("AGS top depth", max_length=30, blank=True, editable=False)  # as the client wrote it
+    ags_fields = models.JSONField("as the client sent it", default=dict, blank=True, editable=False)
     search_reference = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
     is_cancelled = models.BooleanField("cancelled", default=False, editable=False)
     cancellation_reason = models.TextField(blank=True, editable=False)

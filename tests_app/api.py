@@ -70,6 +70,7 @@ class TestSerializer(ReportedTestSerializer):
             "version",
             "assignee",
             "due_on",
+            "instructions",
             "readings",
             "choices",
             "warnings",

@@ -6,26 +6,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from exchange.ags import mappings
 from exchange.report import Report
 
-RESULT_GROUPS = (
-    "LNMC",
-    "LLPL",
-    "LSLT",
-    "LLIN",
-    "LPDN",
-    "LDEN",
-    "IDEN",
-    "GRAG",
-    "GRAT",
-    "CMPG",
-    "CMPT",
-    "CBRG",
-    "CBRT",
-    "LUCT",
-    "RELD",
-)
-USED = {"PROJ", "TRAN", "LOCA", "SAMP", "LBST", *RESULT_GROUPS, "HOLE", "CLSS", "GRAD"}
+_ABOUT_THE_JOB = {"PROJ", "TRAN", "LOCA", "SAMP", "LBST", "HOLE", "CLSS", "GRAD"}
 ABOUT_THE_FILE = {"ABBR", "DICT", "UNIT", "TYPE", "CODE"}
 _GROUP = re.compile(r'^[ \t]*(?:"?GROUP"?\s*,\s*"?(\w+)|"?\*\*\??(\w+))', re.MULTILINE | re.IGNORECASE)
 _DESCRIPTOR = re.compile(r'\s*"?(HEADING|UNIT|TYPE|DATA)"?\s*,', re.IGNORECASE)
@@ -46,6 +30,7 @@ class Row:
     line: int
     fields: dict[str, str]  # without blanks
     doubt: str = ""
+    sent: dict[str, str] = field(default_factory=dict)  # what a field was, before its unit was converted
 
     def __getitem__(self, heading: str) -> str:
         return self.fields.get(heading, "")
@@ -73,12 +58,13 @@ def read(text: str, report: Report) -> dict[str, Group]:
     groups: dict[str, Group] = {"PROJ": Group("PROJ")}
     starts, line = list(_GROUP.finditer(text)), 1
     position = 0
+    used = {*_ABOUT_THE_JOB, *mappings.result_groups()}
     for start, following in zip(starts, [*starts[1:], None], strict=True):
         name, line = (start[1] or start[2]).upper(), line + text.count("\n", position, start.start())
         position = start.start()
         lines = list(enumerate(text[position : following.start() if following else None].split("\n"), start=line))[1:]
         lines = [(number, content.strip()) for number, content in lines if content.strip(" \t,")]
-        if name in USED:
+        if name in used:
             group = groups.setdefault(name, Group(name))
             (_read_ags4 if start[1] else _read_ags3)(group, lines, report)
         elif name not in ABOUT_THE_FILE:
@@ -123,7 +109,12 @@ def _add_row(group: Group, headings: list[str], number: int, line: str, cells: l
         cause = "is cut off" if is_cut else f"has {len(cells)} fields for {len(headings)} headings"
         report.problem(group.name, number, "", f"This row {cause}, so its values cannot be placed.")
         return
-    row = Row(number, {heading: cell for heading, cell in zip(headings, cells, strict=False) if cell})
+    row = Row(number, {})
+    for heading, cell in zip(headings, cells, strict=False):
+        if cell and row.fields.setdefault(heading, cell) != cell and heading:
+            message = f"{heading} stands twice, with “{row[heading][:40]}” and “{cell[:40]}”. Remove one column."
+            report.problem(group.name, number, heading, message)
+            return
     if len(cells) < len(headings):
         row.doubt = f"{group.name}: the row has fewer fields than headings; the last ones were taken as blank."
         report.note(row.doubt, number)
@@ -136,30 +127,39 @@ def _read_ags4(group: Group, lines: list[tuple[int, str]], report: Report) -> No
     for number, line in _whole_lines(lines):
         descriptor, *cells = _split(line, len(headings) + 1 if headings else None)
         if descriptor.upper() == "HEADING":
-            headings = _headings(group, cells, number, report)
+            headings = _headings(cells)
         elif descriptor.upper() == "UNIT":
-            group.units |= dict(zip(headings, cells, strict=False))
+            group.units |= {heading: unit for heading, unit in zip(headings, cells, strict=False) if unit}
         elif descriptor.upper() == "DATA":
             _add_row(group, headings, number, line, cells, report)
         elif descriptor.upper() != "TYPE":
             report.problem(group.name, number, "", "This line is not a HEADING, UNIT, TYPE or DATA row.")
 
 
-def _headings(group: Group, cells: list[str], number: int, report: Report) -> list[str]:
-    headings: list[str] = []
-    for name in (cell.upper().lstrip("*?") for cell in cells):
-        if name and name in headings:
-            report.note(f"{group.name} has {name} twice; the first was used.", number)
-        headings.append(f"{name} again" if name in headings else name)
-    return headings
+def _headings(cells: list[str]) -> list[str]:
+    return [cell.upper().lstrip("*?") for cell in cells]
+
+
+def _with_broken_fields_joined(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A line that ends within quotation marks goes on in the next, unless that begins a row."""
+    joined: list[tuple[int, str]] = []
+    is_open = False
+    for number, line in lines:
+        begins_a_row = re.match(r'"[^",]*"\s*,', line) and not line.startswith('",')
+        if is_open and not begins_a_row:
+            first, start = joined.pop()
+            number, line = first, f"{start} {line}"
+        joined.append((number, line))
+        is_open = line.count('"') % 2 == 1 and not line.endswith(('"', '",'))
+    return joined
 
 
 def _read_ags3(group: Group, lines: list[tuple[int, str]], report: Report) -> None:
     headings: list[str] = []
     pending = ""
-    for number, line in lines:
+    for number, line in _with_broken_fields_joined(lines):
         if line.lstrip('"').startswith("*"):
-            headings = _headings(group, [*headings, *filter(None, _split(line))], number, report)
+            headings = _headings([*headings, *filter(None, _split(line))])
             continue
         line, pending = pending + line, ""
         cells = _split(line, len(headings))

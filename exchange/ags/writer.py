@@ -99,8 +99,12 @@ def write(
     )
     add("ABBR", list(abbreviations))
     declared = [heading for headings, _ in tables.values() for heading in headings.values()]
+    declared += [Heading(row["DICT_DTYP"], row["DICT_UNIT"]) for row in groups.get("DICT", ()) if "DICT_DTYP" in row]
     units, types = _described("UNIT", "UNIT_UNIT", "UNIT_DESC"), _described("TYPE", "TYPE_TYPE", "TYPE_DESC")
-    used_units, used_types = sorted({h.unit for h in declared} - {""}), sorted({h.type for h in declared} | {"X"})
+    used_units, used_types = (
+        sorted({ascii_text(h.unit) for h in declared} - {""}),
+        sorted({h.type for h in declared} | {"X"}),
+    )
     add("UNIT", [{"UNIT_UNIT": unit, "UNIT_DESC": ascii_text(units.get(unit, unit))} for unit in used_units])
     add(
         "TYPE",
@@ -113,7 +117,7 @@ def write(
     for group, (headings, rows) in tables.items():
         lines.writerows([("GROUP", group), ("HEADING", *headings)])
         lines.writerows(
-            [("UNIT", *(h.unit for h in headings.values())), ("TYPE", *(h.type for h in headings.values()))]
+            [("UNIT", *(ascii_text(h.unit) for h in headings.values())), ("TYPE", *(h.type for h in headings.values()))]
         )
         lines.writerows(("DATA", *(row.get(name, "") for name in headings)) for row in rows)
         text.write("\r\n")

@@ -54,7 +54,9 @@ def _identity(sample: Sample) -> Json:
 def _results(outputs: Sequence[Output], reported: Json) -> Json:
     texts = ((output, reported.get(output.key)) for output in outputs)
     return {
-        f"result.{out.key}": Decimal(text) if out.rounding and text != "NP" else text for out, text in texts if text
+        f"result.{out.key}": Decimal(text) if out.rounding and text[0] not in "N<>" else text
+        for out, text in texts
+        if text
     }
 
 

@@ -279,5 +279,5 @@ class Story:
     def find_a_wrong_depth(self, project: Project) -> None:
         """Its certificate is left under review."""
         sample = project.samples.get(borehole__name="MB1", depth_top_m=Decimal("7.5"))
-        depths = {"depth_top_m": Decimal("7.0"), "depth_base_m": Decimal("7.45")}
+        depths: Json = {"depth_top_m": Decimal("7.0"), "depth_base_m": Decimal("7.45")}
         samples.change_sample(sample, by=self.technician, reason="The driller's log gives 7.0 m.", **depths)

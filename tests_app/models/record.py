@@ -97,6 +97,7 @@ class TestRecord(Record):
     stage = models.CharField(max_length=6, choices=Stage, default=Stage.BENCH)
     assignee = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+", db_index=False)
     due_on = models.DateField()
+    instructions = models.TextField(blank=True)  # the client's own words
 
     readings = models.JSONField(default=dict, blank=True)  # as typed
     choices = models.JSONField(default=dict, blank=True)  # the reviewer's: a Choice, by the path of its reading
@@ -218,9 +219,8 @@ class TestRecord(Record):
     @property
     def variants(self) -> list[str]:
         """The ways within a method that a reader of its results should know of."""
-        technique = [self.readings["technique"].replace("_", " ")] if "technique" in self.readings else []
-        ticked = [name for name in ("washed", "split", "one_point") if self.readings.get(name)]
-        return technique + [name.replace("_", "-") for name in ticked]
+        taken = [node for node in layout(self.definition.readings) if node.hints.named and self.readings.get(node.name)]
+        return [node.hints.named.format(self.readings[node.name]).replace("_", " ") for node in taken]
 
     @property
     def needs_engineer_to_cancel(self) -> bool:

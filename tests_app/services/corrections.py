@@ -68,7 +68,7 @@ def move_readings(test: TestRecord, *, to: Sample, by: User, seen_version: int |
 def _check_move(test: TestRecord, to: Sample, by: User) -> None:
     if test.stage == Stage.DONE:
         records.require_role(by, Role.ENGINEER)
-    if test.stage == Stage.GONE or not (test.readings or test.results):
+    if test.stage == Stage.GONE or test.status == Status.ORDERED or not (test.readings or test.results):
         raise ValidationError(f"{test} has no current readings to move.")
     if to.pk == test.sample_id or to.is_cancelled:
         raise ValidationError({"to": "Choose another sample, and one that is not cancelled."})

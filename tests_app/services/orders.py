@@ -10,7 +10,8 @@ from accounts import audit, records
 from accounts.audit import audited
 from accounts.models import STAFF, Laboratory, Role, User
 from samples.models import Project, Sample
-from soilcalc.method import Outcome
+from soilcalc.curve import Curve, analyse
+from soilcalc.method import Outcome, Run
 from soilcalc.registry import orderable_methods
 from tests_app.models import Stage, Status, TestRecord
 from tests_app.services import derive
@@ -79,6 +80,7 @@ def order_again(test: TestRecord, sample: Sample, *, by: User, reason: str, **de
         assignee=still_at_bench(test.assignee),
         due_on=usual_due_date(Laboratory.current()),
         specimen=test.specimen,
+        instructions=test.instructions,
         compaction_test=test.compaction_test,
         **details,
     )
@@ -138,7 +140,29 @@ def add_imported(
 
 
 def on_standard_changed(*, project: Project, by: User | None, **signal: object) -> None:
+    """Possible until something has been worked, or approved, to the present one."""
     tests = TestRecord.objects.filter(sample__project=project).exclude(stage=Stage.GONE)
-    if tests.exclude(status=Status.ORDERED).exists():
+    if tests.exclude(status__in=[Status.ORDERED, Status.IMPORTED]).exists():
         raise ValidationError({"standard": "Tests have been worked to the present standard. Start another project."})
+    with_results = project.samples.filter(pk__in=tests.filter(status=Status.IMPORTED).values("sample"))
+    samples = list(with_results.select_for_update(no_key=True).order_by("number"))
     tests.update(standard=project.standard)
+    laboratory = Laboratory.current()
+    for sample in samples:
+        current = list(sample.tests.current())
+        for test in current:
+            if test.results.get("points"):
+                _divide_again(test, laboratory, by)
+        derive.refresh_sample(sample, by=by, laboratory=laboratory, tests=current)
+
+
+def _divide_again(test: TestRecord, laboratory: Laboratory, by: User | None) -> None:
+    """Each standard divides gravel, sand and fines at its own sizes."""
+    run = Run(test.rules, laboratory.settings)
+    outcome = test.definition.outcome(analyse(Curve.of(test.results["points"]), run), run)
+    before = test.reported
+    test.results = outcome.results
+    test.reported = outcome.reported
+    test.version += 1
+    test.save()
+    audit.record("recalculated", test, by=by, changes=derive.result_changes(test, before))

@@ -12,6 +12,7 @@ from accounts import audit, records
 from accounts.audit import audited
 from accounts.models import Laboratory, Role, User
 from accounts.records import Stale
+from soilcalc import series
 from soilcalc.errors import Json
 from soilcalc.layout import find, flatten, layout, path_label, rows_of
 from soilcalc.registry import all_methods
@@ -70,11 +71,12 @@ def save_readings(
     require_status(test, "changed", Status.ORDERED, Status.DRAFT, Status.RETURNED)
     _check_details(test, details, laboratory)
     changes = _take_readings(test, typed)
-    if changes and not stored["readings"]:
+    was_empty = test.status == Status.ORDERED or not stored["readings"]
+    if changes and was_empty:
         details.setdefault("tested_on", test.tested_on or laboratory.today())
     changes += _take_details(test, details)
     changes += _take_equipment(test, equipment)
-    if changes and (typed or stored["readings"]):
+    if changes and (typed or not was_empty):
         note_tester(test, by)  # a link or a deviation bears on the result as much as a mass does
     if changes and test.status == Status.ORDERED:
         test.move_to(Status.DRAFT)
@@ -140,9 +142,13 @@ def _reading_changes(test: TestRecord, typed: Json) -> Iterator[audit.Change]:
     nodes = layout(test.definition.readings)
     old, new = flatten(nodes, test.readings), flatten(nodes, typed)
     for path in new | old:
-        if old.get(path) != new.get(path):
-            unit = node.unit if (node := find(nodes, path)) else ""
-            yield path_label(nodes, path) + (f" ({unit})" if unit else ""), old.get(path), new.get(path)
+        node = find(nodes, path)
+        if node is None or old.get(path) == new.get(path):
+            continue
+        if node.is_series:
+            yield path_label(nodes, path), series.described(old.get(path)), series.described(new.get(path))
+        else:
+            yield path_label(nodes, path) + (f" ({node.unit})" if node.unit else ""), old.get(path), new.get(path)
 
 
 def note_tester(test: TestRecord, by: User | None) -> None:
