@@ -1,1 +1,1 @@
-"""Charts as SVG: the same drawing on screen and on paper."""
+"""Charts as values (`chart`), drawn as inline SVG (`inline`) or by matplotlib (`files`)."""

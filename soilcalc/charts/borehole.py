@@ -1,20 +1,15 @@
 """A borehole log: classes as hatched bands beside the results, against depth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from soilcalc.charts.frame import FAINT, INK, Axis, linear_axis
-from soilcalc.charts.plot import ACCENT, Drawing, shorten
+from soilcalc.charts.chart import Band, Chart, KeyEntry, Line, Link, Mark, Note, Panel, Points, rectangle
+from soilcalc.charts.frame import INK, Axis, Frame, linear_axis
+from soilcalc.charts.inline import as_svg
+from soilcalc.charts.plot import ACCENT, XY, shorten
 
-TOP, LEFT, BAND = 58, 52, 96
-HATCHES = {
-    "G": ("gravel", "M3 4a1.8 1.8 0 1 0 .01 0"),
-    "S": ("sand", "M2 2h.6M6 6h.6"),
-    "M": ("silt", "M4 0v8"),
-    "C": ("clay", "M0 8L8 0"),
-    "O": ("organic", "M1 4h4"),
-    "P": ("peat", "M0 2h8M0 6h8"),
-}
+WIDTH, TOP, LEFT, BAND = 700, 40, 52, 108
+HATCHES = {"G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "organic", "P": "peat"}
 
 
 @dataclass(frozen=True)
@@ -35,88 +30,77 @@ class Level:
         return (self.top_m + max(self.base_m or 0, self.top_m)) / 2
 
 
-class _Log(Drawing):
-    def __init__(self, title: str, depth: Axis, height: int) -> None:
-        super().__init__(title, 700, height + TOP + 14)
-        self.depth, self.bottom = depth, TOP + height
-
-    def y(self, depth_m: float) -> float:
-        return TOP + self.depth.share(depth_m) * (self.bottom - TOP)
-
-    def track(self, left: float, width: float, axis: Axis) -> None:
-        self.write(left + width / 2, 18, axis.label, "middle")
-        for tick, label in zip(axis.ticks, axis.labels(), strict=True):
-            x = left + axis.share(tick) * width
-            self.path([(x, TOP), (x, self.bottom)], "#d5dbdf", 0.6)
-            self.write(x, TOP - 6, label, "middle", size=10)
-        for tick in self.depth.ticks:
-            self.path([(left, self.y(tick)), (left + width, self.y(tick))], "#d5dbdf", 0.6)
-        self.box(left, TOP, width, self.bottom - TOP, "none")
-
-
 def borehole_log(name: str, levels: Sequence[Level], water_table_m: float | None = None) -> str | None:
+    return as_svg(describe_log(name, levels, water_table_m))
+
+
+def describe_log(name: str, levels: Sequence[Level], water_table_m: float | None = None) -> Chart | None:
     if not levels:
         return None
     levels = sorted(levels, key=lambda level: level.top_m)
     depths = [0, water_table_m or 0, *(max(level.base_m or 0, level.top_m + 0.3) for level in levels)]
-    depth = linear_axis("Depth (m)", depths, steps=10, pad=0.02)
-    log = _Log(f"Log of {name}", depth, min(max(280, 15 * len(levels)), 820))
-    log.write(16, (TOP + log.bottom) / 2, depth.label, "middle", turn=-90)
-    for tick, label in zip(depth.ticks, depth.labels(), strict=True):
-        log.write(LEFT - 6, log.y(tick) + 4, label, "end")
-    _classes(log, levels)
-    _water(log, levels, 172, 220)
-    for left, key, axis in (
-        (420, "dry_density_g_cm3", _axis("Dry density (g/cm³)", levels, ["dry_density_g_cm3"], [1.4, 2], 3)),
-        (568, "fines_pct", Axis("Fines (%)", 0, 100, (0, 50, 100))),
-    ):
-        log.track(left, 120, axis)
-        for level in levels:
-            if (value := getattr(level, key)) is not None:
-                log.marker(left + 120 * axis.share(value), log.y(level.middle_m), "square", ACCENT, 2.8)
+    depth = linear_axis("Depth", depths, steps=10, pad=0.02, unit="m").reversed()
+    height = TOP + min(max(280, 15 * len(levels)), 820) + 14
+    first = Frame(Axis("Class", 0, BAND, ()), depth, WIDTH, height, LEFT, TOP, WIDTH - LEFT - BAND, 14, True)
+
+    def track(axis: Axis, left: int, width: int) -> Frame:
+        return replace(first, x=axis, y=depth.unlabelled(), left=left, right=WIDTH - left - width)
+
+    water, limits, bars = _water(levels)
+    densities = _against_depth(levels, "dry_density_g_cm3")
+    water_axis = linear_axis("Water content and limits", [0, 40, *_xs(water + limits)], steps=5, pad=0, unit="%")
+    density_axis = linear_axis("Dry density", [1.4, 2, *_xs(densities)], steps=3, pad=0, unit="g/cm³")
+    fines_axis = Axis("Fines", 0, 100, (0, 50, 100), unit="%")
+    panels = [
+        Panel(first, _classes(levels, first)),
+        Panel(track(water_axis, 176, 216), [*bars, Points(limits, "tick", INK), Points(water, size=3)]),
+        Panel(track(density_axis, 420, 120), [Points(densities, "square", size=2.8)]),
+        Panel(track(fines_axis, 568, 118), [Points(_against_depth(levels, "fines_pct"), "square", size=2.8)]),
+    ]
+    key = [KeyEntry("Water content", dash="none", shape="circle"), KeyEntry("Plastic to liquid limit", INK)]
     if water_table_m is not None:
-        y = log.y(water_table_m)
-        log.path([(LEFT + BAND, y), (688, y)], ACCENT, 1, "6 3")
-        log.path([(155, y - 8), (165, y - 8), (160, y)], ACCENT, fill="#fff")
-        log.name_last(f"Water table at {water_table_m:g} m")
-    return log.svg()
+        title = f"Water table at {water_table_m:g} m"
+        panels = [_with_water_table(panel, water_table_m, title, panel is panels[0]) for panel in panels]
+        key.append(KeyEntry(title, ACCENT, "6 3", "level", is_hollow=True))
+    return Chart(f"Log of {name}", panels, key)
 
 
-def _axis(label: str, levels: Sequence[Level], keys: list[str], always: list[float], steps: int) -> Axis:
-    values = [value for level in levels for key in keys if (value := getattr(level, key)) is not None]
-    return linear_axis(label, [*always, *values], steps=steps, pad=0)
+def _against_depth(levels: Sequence[Level], key: str) -> list[XY]:
+    return [(getattr(level, key), level.middle_m) for level in levels if getattr(level, key) is not None]
 
 
-def _classes(log: _Log, levels: Sequence[Level]) -> None:
-    """A band covers the depth that was sampled, and no more: what lies between samples is not known."""
-    log.write(LEFT + BAND / 2, 18, "Class", "middle")
-    log.box(LEFT, TOP, BAND, log.bottom - TOP, "none", FAINT)
-    last_label = 0.0
+def _xs(points: list[XY]) -> list[float]:
+    return [x for x, _ in points]
+
+
+def _water(levels: Sequence[Level]) -> tuple[list[XY], list[XY], list[Line]]:
+    """Water contents, limits, and a bar between each pair of limits."""
+    limits: list[XY] = []
+    bars = []
     for level in levels:
-        top = log.y(level.top_m)
-        height = max(log.y(level.base_m or level.top_m) - top, 7)
-        hatch = HATCHES.get(level.symbol[:1].upper())
-        log.box(LEFT, top, 44, height, log.pattern(*hatch) if hatch else "#fff")
-        log.name_last(f"{level.name}: {level.symbol or 'not classified'}", level.url)
-        if level.symbol and (y := top + height / 2 + 4) > last_label + 10:
-            log.write(LEFT + 49, y, shorten(level.symbol, 7), size=10.5)
-            last_label = y
-
-
-def _water(log: _Log, levels: Sequence[Level], left: float, width: float) -> None:
-    keys = ["water_content_pct", "liquid_limit_pct", "plastic_limit_pct"]
-    axis = _axis("Water content and limits (%)", levels, keys, [0, 40], 5)
-    log.track(left, width, axis)
-    log.write(left + width / 2, 33, "dot: water content; bar: wP to wL", "middle", FAINT, 10)
-    for level in levels:
-        y = log.y(level.middle_m)
-        water, *limits = (
-            None if (value := getattr(level, key)) is None else left + width * axis.share(value) for key in keys
-        )
-        ends = [x for x in limits if x is not None]
-        for x in ends:
-            log.path([(x, y - 4), (x, y + 4)], INK, 1.2)
+        ends = _against_depth([level], "plastic_limit_pct") + _against_depth([level], "liquid_limit_pct")
+        limits += ends
         if len(ends) == 2:
-            log.path([(ends[0], y), (ends[1], y)], INK, 1.2)
-        if water is not None:
-            log.marker(water, y, "circle", ACCENT, 3)
+            bars.append(Line(ends, INK, 1.2))
+    return _against_depth(levels, "water_content_pct"), limits, bars
+
+
+def _classes(levels: Sequence[Level], frame: Frame) -> list[Mark]:
+    """A band covers the depth that was sampled, and no more: what lies between samples is not known."""
+    thinnest_m = 7 * (frame.y.low - frame.y.high) / frame.size[1]
+    marks: list[Mark] = []
+    for level in levels:
+        base_m = max(level.base_m or level.top_m, level.top_m + thinnest_m)
+        link = Link(f"{level.name}: {level.symbol or 'not classified'}", level.url)
+        marks.append(Band(rectangle(0, 44, base_m, level.top_m), HATCHES.get(level.symbol[:1].upper(), ""), link=link))
+        middle_m = max((level.top_m + base_m) / 2, frame.y.high + thinnest_m)
+        marks.append(Note(shorten(level.symbol, 7), (40, middle_m), "right", size=10.5, is_needed=False))
+    return marks
+
+
+def _with_water_table(panel: Panel, depth_m: float, title: str, is_first: bool) -> Panel:
+    x = panel.frame.x
+    mark: Mark = Line([(x.low, depth_m), (x.high, depth_m)], ACCENT, 1, "6 3")
+    if is_first:
+        mark = Points([(BAND, depth_m)], "level", size=4.4, is_hollow=True, links=[Link(title)])
+    return Panel(panel.frame, [*panel.marks, mark])

@@ -1,12 +1,13 @@
-"""A chart's axes, grid and labels. The data goes on top, in `plot`."""
+"""A chart's axes, grid and labels. The marks of `chart` go on top."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from html import escape
 
 INK, FAINT = "#1c2730", "#55626c"
+GRID, MINOR_GRID = "#c3cbd1", "#e3e7ea"
 FONT_SIZE = 12
 DIGIT_WIDTH = 6.6  # in a tick label
 
@@ -20,6 +21,19 @@ class Axis:
     minor: tuple[float, ...] = ()
     log: bool = False
     names: tuple[str, ...] = ()  # tick labels, where they are not the numbers
+    unit: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def within(self, value: float) -> float:
+        """The value, or the end that it lies beyond."""
+        return min(max(value, min(self.low, self.high)), max(self.low, self.high))
+
+    def unlabelled(self) -> "Axis":
+        """For a panel that shares this axis with its neighbour."""
+        return replace(self, label="", unit="", names=("",) * len(self.ticks))
 
     def share(self, value: float) -> float:
         if self.log:
@@ -27,14 +41,14 @@ class Axis:
         return (value - self.low) / (self.high - self.low)
 
     def reversed(self) -> "Axis":
-        return Axis(self.label, self.high, self.low, self.ticks, self.minor, self.log, self.names)
+        return replace(self, low=self.high, high=self.low)
 
     def labels(self) -> list[str]:
         return list(self.names) or [f"{tick:.10g}" for tick in self.ticks]
 
 
 def linear_axis(
-    label: str, values: Iterable[float], *, least_span: float = 0, steps: int = 6, pad: float = 0.06
+    label: str, values: Iterable[float], *, least_span: float = 0, steps: int = 6, pad: float = 0.06, unit: str = ""
 ) -> Axis:
     """Round limits around the values."""
     low, high = min(numbers := list(values)), max(numbers)
@@ -45,30 +59,66 @@ def linear_axis(
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)
     ticks = tuple(float(f"{index * step:.12g}") for index in range(first, max(last, first + 1) + 1))
     decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-    return Axis(label, ticks[0], ticks[-1], ticks, names=tuple(f"{tick:.{decimals}f}" for tick in ticks))
+    return Axis(label, ticks[0], ticks[-1], ticks, names=tuple(f"{tick:.{decimals}f}" for tick in ticks), unit=unit)
 
 
-def decades(label: str, first: int, last: int) -> Axis:
+def decades(label: str, first: int, last: int, *, unit: str = "") -> Axis:
     ticks = tuple(10.0**power for power in range(first, last + 1))
     minor = tuple(tick * factor for tick in ticks[:-1] for factor in range(2, 10))
-    return Axis(label, ticks[0], ticks[-1], ticks, minor, log=True)
+    return Axis(label, ticks[0], ticks[-1], ticks, minor, log=True, unit=unit)
 
 
 @dataclass(frozen=True)
 class Frame:
     x: Axis
     y: Axis
-    width: int = 420
-    height: int = 300
-    left: int = 54
-    top: int = 12
-    right: int = 16
-    bottom: int = 44
+    width: float = 420
+    height: float = 300
+    left: float = 54
+    top: float = 12
+    right: float = 16
+    bottom: float = 44
+    has_x_on_top: bool = False
+    is_bare: bool = False  # the axes place the marks, and are not drawn
+    is_one_scale: bool = False  # see `to_one_scale`
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """Within the margins."""
+        return self.width - self.left - self.right, self.height - self.top - self.bottom
+
+    @property
+    def x_title_at(self) -> float:
+        return self.top - 22 if self.has_x_on_top else self.height - self.bottom + 31
+
+    @property
+    def y_title_at(self) -> float:
+        widest = DIGIT_WIDTH * max(map(len, self.y.labels()), default=0)
+        return max(round(self.left - 12 - widest, 2), FONT_SIZE)
+
+    def admits(self, x: float, y: float) -> bool:
+        """A log axis has no place for zero."""
+        return (x > 0 or not self.x.log) and (y > 0 or not self.y.log)
+
+    def at(self, x: float, y: float) -> tuple[float, float]:
+        """Where a pair of values stands, from the drawing's top left corner."""
+        across, up = self.size
+        return self.left + self.x.share(x) * across, self.top + (1 - self.y.share(y)) * up
+
+    def to_one_scale(self) -> "Frame":
+        """Made narrower or lower, so that a circle is round."""
+        across, up = self.size
+        x_span, y_span = abs(self.x.high - self.x.low), abs(self.y.high - self.y.low)
+        scale = min(across / x_span, up / y_span)
+        right = self.right + across - scale * x_span
+        return replace(self, right=right, height=self.height - up + scale * y_span, is_one_scale=True)
 
 
 @lru_cache(maxsize=256)
 def backdrop(frame: Frame) -> str:
     """As SVG marks, styled by attributes, which a strict content security policy allows."""
+    if frame.is_bare:
+        return ""
     left, right, top, bottom = frame.left, frame.width - frame.right, frame.top, frame.height - frame.bottom
 
     def across(values: Iterable[float]) -> list[float]:
@@ -81,20 +131,22 @@ def backdrop(frame: Frame) -> str:
         rules = "".join([*(f"M{x} {top}V{bottom}" for x in xs), *(f"M{left} {y}H{right}" for y in ys)])
         return f'<path d="{rules}" fill="none" stroke="{colour}" stroke-width="{width}"/>' if rules else ""
 
-    xs, ys, y_labels = across(frame.x.ticks), up(frame.y.ticks), frame.y.labels()
-    widest = DIGIT_WIDTH * max(map(len, y_labels), default=0)
-    beside, middle = max(round(left - 12 - widest, 2), FONT_SIZE), (top + bottom) / 2
+    xs, ys = across(frame.x.ticks), up(frame.y.ticks)
+    x_labels_at = top - 6 if frame.has_x_on_top else bottom + 15.5
+    y_title = _label(-(top + bottom) / 2, frame.y_title_at, frame.y.title, "middle", FONT_SIZE)
     marks = [
-        grid(across(frame.x.minor), up(frame.y.minor), "#e3e7ea", 0.5),
-        grid(xs, ys, "#c3cbd1", 0.6),
+        grid(across(frame.x.minor), up(frame.y.minor), MINOR_GRID, 0.5),
+        grid(xs, ys, GRID, 0.6),
         f'<path d="M{left} {top}H{right}V{bottom}H{left}z" fill="none" stroke="{INK}" stroke-width="0.9"/>',
-        *(_label(x, bottom + 15.5, text, "middle") for x, text in zip(xs, frame.x.labels(), strict=True)),
-        *(_label(left - 5, y + 4, text, "end") for y, text in zip(ys, y_labels, strict=True)),
-        _label((left + right) / 2, bottom + 31, frame.x.label, "middle", FONT_SIZE),
-        f'<g transform="rotate(-90)">{_label(-middle, beside, frame.y.label, "middle", FONT_SIZE)}</g>',
+        *(_label(x, x_labels_at, text, "middle") for x, text in zip(xs, frame.x.labels(), strict=True)),
+        *(_label(left - 5, y + 4, text, "end") for y, text in zip(ys, frame.y.labels(), strict=True)),
+        _label((left + right) / 2, frame.x_title_at, frame.x.title, "middle", FONT_SIZE),
+        f'<g transform="rotate(-90)">{y_title}</g>',
     ]
     return "".join(marks)
 
 
 def _label(x: float, y: float, text: str, anchor: str, size: int = FONT_SIZE - 1) -> str:
+    if not text:
+        return ""
     return f'<text x="{x:g}" y="{y:g}" text-anchor="{anchor}" fill="{INK}" font-size="{size}">{escape(text)}</text>'

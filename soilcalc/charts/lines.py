@@ -4,8 +4,10 @@ import math
 from collections.abc import Callable
 from decimal import Decimal
 
+from soilcalc.charts.chart import Chart, Line, Mark, Note, Panel, Points, read_off
+from soilcalc.charts.declared import MethodChart
 from soilcalc.charts.frame import Axis, Frame, linear_axis
-from soilcalc.charts.plot import Plot
+from soilcalc.charts.inline import as_svg
 from soilcalc.errors import Json
 from soilcalc.rounding import TENTH, WHOLE, Rounding, UnderIS
 from soilcalc.standards import Standard
@@ -15,21 +17,19 @@ CONE_ROUNDING = UnderIS(TENTH, WHOLE)
 
 def _limit_chart(
     title: str, results: Json, x: Axis, key: str, at: float, fitted: Callable[[float], float] | None, limit: str
-) -> str:
+) -> Chart:
     points = [(trial[key], trial["water_content_pct"]) for trial in results["trials"]]
     ends = [min(at, *(x for x, _ in points)) / 1.08, max(at, *(x for x, _ in points)) * 1.08]
     line = [(end, fitted(end)) for end in (max(ends[0], x.low), min(ends[1], x.high))] if fitted else []
     contents = [results["liquid_limit_pct"], *(w for _, w in points + line)]
-    plot = Plot(title, Frame(x, linear_axis("Water content (%)", contents, least_span=7, steps=5)))
-    if line:
-        plot.line(line)
-    plot.points(points)
-    plot.read_off(at, results["liquid_limit_pct"])
-    if key == "blows":
-        plot.tag(plot.right - 8, plot.top + 17, limit, "end")
-    else:
-        plot.tag(plot.left + 8, plot.top + 17, limit)
-    return plot.svg()
+    frame = Frame(x, linear_axis("Water content", contents, least_span=7, steps=5, unit="%"))
+    marks: list[Mark] = [
+        Line(line),
+        Points(points),
+        *read_off(frame, at, results["liquid_limit_pct"]),
+        Note(limit, "top right" if key == "blows" else "top left"),
+    ]
+    return Chart(title, [Panel(frame, marks)])
 
 
 def _limit_text(results: Json, rounding: Rounding, standard: Standard, where: str) -> str:
@@ -37,6 +37,10 @@ def _limit_text(results: Json, rounding: Rounding, standard: Standard, where: st
 
 
 def flow_curve(results: Json, standard: Standard) -> str | None:
+    return as_svg(describe_flow_curve(results, standard))
+
+
+def describe_flow_curve(results: Json, standard: Standard) -> Chart | None:
     if not results.get("trials") or results.get("liquid_limit_pct") is None:
         return None
     blows = [trial["blows"] for trial in results["trials"]]
@@ -56,11 +60,14 @@ def flow_curve(results: Json, standard: Standard) -> str | None:
 
 
 def cone_chart(results: Json, standard: Standard) -> str | None:
+    return as_svg(describe_cone(results, standard))
+
+
+def describe_cone(results: Json, standard: Standard) -> Chart | None:
     if not results.get("trials") or results.get("liquid_limit_pct") is None:
         return None
-    x = linear_axis(
-        "Penetration (mm)", [12, 28, *(trial["penetration_mm"] for trial in results["trials"])], steps=8, pad=0
-    )
+    depths_mm = [trial["penetration_mm"] for trial in results["trials"]]
+    x = linear_axis("Penetration", [12, 28, *depths_mm], steps=8, pad=0, unit="mm")
 
     def fitted(depth_mm: float) -> float:
         return float(results["liquid_limit_pct"] + results["slope_pct_mm"] * (depth_mm - 20))
@@ -71,9 +78,16 @@ def cone_chart(results: Json, standard: Standard) -> str | None:
 
 
 def calibration_chart(results: Json, standard: Standard) -> str:
+    return as_svg(describe_calibration(results, standard))
+
+
+def describe_calibration(results: Json, standard: Standard) -> Chart:
     marks = sorted((mark["reading"], mark["depth_cm"]) for mark in results["marks"])
-    x, y = linear_axis("Reading", (r for r, _ in marks)), linear_axis("Effective depth (cm)", (d for _, d in marks))
-    plot = Plot("Hydrometer calibration", Frame(x, y))
-    plot.line(marks)
-    plot.points(marks)
-    return plot.svg()
+    x = linear_axis("Reading", (reading for reading, _ in marks))
+    y = linear_axis("Effective depth", (depth_cm for _, depth_cm in marks), unit="cm")
+    return Chart("Hydrometer calibration", [Panel(Frame(x, y), [Line(marks), Points(marks)])])
+
+
+FLOW_CURVE = MethodChart("flow_curve", "Flow curve", describe_flow_curve)
+CONE_LINE = MethodChart("cone", "Cone penetration", describe_cone)
+CALIBRATION_LINE = MethodChart("calibration", "Hydrometer calibration", describe_calibration)

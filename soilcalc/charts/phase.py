@@ -1,40 +1,50 @@
 """The three-phase block diagram, to scale."""
 
-from soilcalc.charts.frame import FAINT
-from soilcalc.charts.plot import Drawing
+from soilcalc.charts.chart import Band, Chart, Mark, Note, Panel, rectangle
+from soilcalc.charts.declared import MethodChart
+from soilcalc.charts.frame import FAINT, Axis, Frame
+from soilcalc.charts.inline import as_svg
 from soilcalc.errors import Json
 from soilcalc.standards import Standard
 
-TOP, HEIGHT, LEFT, WIDTH = 44, 236, 150, 120
+LEFT, MIDDLE, RIGHT = 150, 210, 270
+FRAME = Frame(Axis("", 0, 420, ()), Axis("Volume", -8, 119, (), unit="cm³"), 420, 300, 0, 0, 0, 0, is_bare=True)
 
 
 def phase_diagram(results: Json, standard: Standard) -> str | None:
+    return as_svg(describe_phases(results, standard))
+
+
+def describe_phases(results: Json, standard: Standard) -> Chart | None:
     porosity_pct, saturation_pct = results.get("porosity_pct"), results.get("saturation_pct")
     if porosity_pct is None or saturation_pct is None:
         return None
     water_pct = porosity_pct * min(saturation_pct, 100) / 100
-    drawing = Drawing("Three-phase diagram", 420, 300)
     dry_density = results.get("dry_density_g_cm3")
-    drawing.write(210, 16, "In 100 cm³ of this soil", "middle", size=12)
-    drawing.write(LEFT - 14, TOP - 8, "Volume (cm³)", "end", FAINT)
-    drawing.write(LEFT + WIDTH + 14, TOP - 8, "Mass (g)", colour=FAINT)
+    marks: list[Mark] = [
+        Note("In 100 cm³ of this soil", (MIDDLE, 114), "on", size=12),
+        Note("Volume (cm³)", (LEFT - 6, 107), "left", FAINT),
+        Note("Mass (g)", (RIGHT + 6, 107), "right", FAINT),
+    ]
     phases = (
-        ("Air", porosity_pct - water_pct, 0, "#fff"),
-        ("Water", water_pct, water_pct, drawing.pattern("water", "M1 4h5")),
-        ("Solids", 100 - porosity_pct, dry_density and 100 * dry_density, drawing.pattern("solids", "M0 8L8 0")),
+        ("Air", porosity_pct - water_pct, 0, ""),
+        ("Water", water_pct, water_pct, "water"),
+        ("Solids", 100 - porosity_pct, dry_density and 100 * dry_density, "solids"),
     )
-    top, last_label = float(TOP), float(TOP - 4)
-    labels = []
-    for name, volume_cm3, mass_g, fill in phases:
-        height = HEIGHT * volume_cm3 / 100
-        drawing.box(LEFT, top, WIDTH, height, fill)
-        last_label = max(top + height / 2 + 4, last_label + 14)
-        labels.append((last_label, name, volume_cm3, mass_g, height > 16))
-        top += height
-    for y, name, volume_cm3, mass_g, fits in labels:
-        if fits:
-            drawing.tag(LEFT + WIDTH / 2, y, name, "middle")
-        drawing.write(LEFT - 14, y, f"{'' if fits else name + ' '}{volume_cm3:.1f}", "end", size=12)
+    top = 100.0
+    for name, volume_cm3, mass_g, hatch in phases:
+        middle = top - volume_cm3 / 2
+        marks.append(Band(rectangle(LEFT, RIGHT, top - volume_cm3, top), hatch))
+        volume = f"{volume_cm3:.1f}"
+        if volume_cm3 > 7:
+            marks.append(Note(name, (MIDDLE, middle), "on"))
+        else:
+            volume = f"{name} {volume}"
+        marks.append(Note(volume, (LEFT - 6, middle), "left", size=12))
         if mass_g is not None:
-            drawing.write(LEFT + WIDTH + 14, y, f"{mass_g:.1f}", size=12)
-    return drawing.svg()
+            marks.append(Note(f"{mass_g:.1f}", (RIGHT + 6, middle), "right", size=12))
+        top -= volume_cm3
+    return Chart("Three-phase diagram", [Panel(FRAME, marks)])
+
+
+PHASE_DIAGRAM = MethodChart("phase", "Three phases", describe_phases)

@@ -4,8 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from soilcalc.charts.chart import Band, Chart, Line, Link, Mark, Note, Panel, Points
 from soilcalc.charts.frame import FAINT, INK, Axis, Frame
-from soilcalc.charts.plot import ACCENT, Plot
+from soilcalc.charts.inline import as_svg
+from soilcalc.charts.plot import ACCENT, XY
 from soilcalc.standards import Standard
 
 BANDS = {
@@ -32,56 +34,71 @@ def _u_line(limit: float) -> float:
 
 
 def plasticity_chart(soils: Sequence[Limits], standard: Standard, *, large: bool = False) -> str | None:
+    return as_svg(describe_plasticity(soils, standard, large=large))
+
+
+def describe_plasticity(soils: Sequence[Limits], standard: Standard, *, large: bool = False) -> Chart | None:
     if not soils:
         return None
     needed = max(max(soil.liquid_limit_pct, soil.plasticity_index / 0.6) for soil in soils) * 1.02
     step = next(step for step in (10, 20, 50, 100, 200, 500, 1000, 2000) if step * 10 >= needed or step == 2000)
     right = max(100, math.ceil(needed / step) * step)
     top = math.ceil(0.6 * right / step) * step
-    x = Axis("Liquid limit wL (%)", 0, right, tuple(range(0, right + 1, step)))
+    x = Axis("Liquid limit wL", 0, right, tuple(range(0, right + 1, step)), unit="%")
     y = Axis("Plasticity index Ip", 0, top, tuple(range(0, top + 1, step)))
-    plot = Plot("Plasticity chart", Frame(x, y, *((700, 420) if large else (420, 300))))
-    _rule(plot, standard, right, top)
-    for soil in soils:
-        at = plot.at(soil.liquid_limit_pct, soil.plasticity_index)
-        plot.marker(*at, "circle", ACCENT, 4.4 if len(soils) == 1 else 3, hollow=len(soils) > 30)
-        if soil.name:
-            plot.name_last(soil.name, soil.url)
+    frame = Frame(x, y, 700, 420) if large else Frame(x, y)
+    if standard not in BANDS:
+        standard = Standard.ASTM
+    marks = _rules(standard, right, top)
+    if right <= 200:  # beyond that, the bands are too narrow for their names
+        marks += _band_names(standard, right, top)
+    points = [(soil.liquid_limit_pct, soil.plasticity_index) for soil in soils]
+    links = [Link(soil.name, soil.url) for soil in soils]
+    marks.append(Points(points, size=4.4 if len(soils) == 1 else 3, is_hollow=len(soils) > 30, links=links))
     if len(soils) == 1:
-        plot.tag(
-            plot.left + 8,
-            plot.top + 17,
-            f"wL = {soil.liquid_limit_pct:g}, Ip = {soil.plasticity_index:g}",
-            colour=ACCENT,
-        )
-    return plot.svg()
+        limit, index = points[0]
+        marks.append(Note(f"wL = {limit:g}, Ip = {index:g}", "top left", colour=ACCENT))
+    return Chart("Plasticity chart", [Panel(frame, marks)])
 
 
-def _rule(plot: Plot, standard: Standard, right: float, top: float) -> None:
+def _rules(standard: Standard, right: float, top: float) -> list[Mark]:
     a_end, u_end = min(right, 20 + top / 0.73), min(right, 8 + top / 0.9)
-    hatch = plot.pattern("zone", "M0 4L4 0", 4)
-    plot.line([(8 + 4 / 0.9, 4), (20 + 4 / 0.73, 4), (20 + 7 / 0.73, 7), (8 + 7 / 0.9, 7)], INK, 0.8, fill=hatch)
-    plot.line([(20, 0), (a_end, _a_line(a_end))], INK, 1.3)
-    plot.line([(8, 0), (u_end, _u_line(u_end))], FAINT, 1, "6 3")
-    for name, line, limit in (("A-line", _a_line, a_end * 0.84), ("U-line", _u_line, u_end * 0.88)):
-        (x0, y0), (x1, y1) = plot.at(limit - 5, line(limit - 5)), plot.at(limit, line(limit))
-        plot.write(x1 - 3, y1 - 4, name, "middle", FAINT, 10, math.degrees(math.atan2(y1 - y0, x1 - x0)))
+    a_line: list[XY] = [(20, 0), (a_end, _a_line(a_end))]
+    u_line: list[XY] = [(8, 0), (u_end, _u_line(u_end))]
+    marks: list[Mark] = [
+        Band([(8 + 4 / 0.9, 4), (20 + 4 / 0.73, 4), (20 + 7 / 0.73, 7), (8 + 7 / 0.9, 7)], "zone"),
+        Line(a_line, INK, 1.3),
+        Line(u_line, FAINT, 1, "6 3"),
+        Note("A-line", a_line[0], colour=FAINT, size=10, is_needed=False, towards=a_line[1]),
+        Note("U-line", u_line[0], colour=FAINT, size=10, is_needed=False, towards=u_line[1]),
+    ]
+    bounds, _ = BANDS[standard]
+    return marks + [Line([(bound, 0), (bound, min(top, _u_line(bound)))], INK, 0.9) for bound in bounds]
+
+
+def _band_names(standard: Standard, right: float, top: float) -> list[Mark]:
+    """A name that a point displaces must stay in its own band, or it is left out."""
     bounds, letters = BANDS[standard]
-    for bound in bounds:
-        plot.line([(bound, 0), (bound, min(top, _u_line(bound)))], INK, 0.9)
-    if right > 200:
-        return  # the bands are too narrow for their names
     edges = (22, *bounds, min(right, bounds[-1] + 40))
+    names: list[Mark] = []
+
+    def name(text: str, limit: float, indices: Sequence[float], size: float = 11) -> None:
+        first, *others = [(limit, index) for index in indices]
+        names.append(Note(text, first, "on", FAINT, size, is_needed=False, has_ground=False, or_at=others))
+
     for letter, low, high in zip(letters, edges, edges[1:], strict=False):
         middle = (low + high) / 2
-        clay = min((_a_line(middle) + _u_line(middle)) / 2, top * 0.96) if middle > 30 else 12.5
-        if clay > _a_line(middle) + 1:
-            plot.write(*plot.at(middle, clay - 1), f"C{letter}", "middle", FAINT)
+        a_line, u_line = _a_line(middle), min(_u_line(middle), top)
+        if u_line > a_line + 5:
+            floor = max(a_line, 7)
+            name(f"C{letter}", middle, [floor + (u_line - floor) * share for share in (0.5, 0.72, 0.28)])
         organic = f", O{letter}" if standard is not Standard.BS and letter != "L" and right == 100 else ""
-        silt_at = (middle, _a_line(middle) * 0.36) if middle > 30 else (31, 1)
         if standard is Standard.ASTM and letter == "L":
-            silt_at, organic = (41, 4), ", OL"
-        plot.write(*plot.at(*silt_at), f"M{letter}{organic}", "middle", FAINT, 10 if organic else 11)
+            name("ML, OL", 41, [5, 8.5, 2], 10)
+        elif middle > 30:
+            name(f"M{letter}{organic}", middle, [a_line * share for share in (0.4, 0.16, 0.64)], 10 if organic else 11)
+        else:
+            name(f"M{letter}", 31, [top / 30])
     if standard is not Standard.BS and right == 100:
-        x, y = plot.at(11.5, 4.6)
-        plot.write(x, y, "CL-ML", "end", FAINT, 10)
+        names.append(Note("CL-ML", (13.5, 5.5), "left", FAINT, 10, is_needed=False, has_ground=False))
+    return names

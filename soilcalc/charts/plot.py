@@ -1,4 +1,4 @@
-"""The data layer of a chart. Series differ by dash and marker, so they survive a black-and-white printer."""
+"""Marks as SVG. Series differ by dash and marker, so they survive a black-and-white printer."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -16,12 +16,21 @@ SHAPES = {
     "square": "m-.9-.9h1.8v1.8h-1.8z",
     "triangle": "m0-1.2l1.15 2.1h-2.3z",
     "diamond": "m0-1.3l1.3 1.3l-1.3 1.3l-1.3-1.3z",
+    "cross": "m-1-1l2 2m0-2l-2 2",
+    "tick": "m0-1.3v2.6",
+    "level": "m0 1.1l1.1-2.2h-2.2z",
 }
+_SERIES_SHAPES = ("circle", "square", "triangle", "diamond")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def safe(text: str) -> str:
     return escape(_NOT_XML.sub("", text))
+
+
+def printable(text: str) -> str:
+    """On one line, as a browser shows it."""
+    return " ".join(_NOT_XML.sub("", text).split())
 
 
 def shorten(text: str, length: int) -> str:
@@ -30,7 +39,8 @@ def shorten(text: str, length: int) -> str:
 
 def series_style(index: int) -> tuple[str, str, str]:
     """Colour, dash and marker."""
-    return COLOURS[index % len(COLOURS)], DASHES[index % len(DASHES)], list(SHAPES)[(index + index // 12) % len(SHAPES)]
+    shape = _SERIES_SHAPES[(index + index // len(DASHES)) % len(_SERIES_SHAPES)]
+    return COLOURS[index % len(COLOURS)], DASHES[index % len(DASHES)], shape
 
 
 class Drawing:

@@ -4,9 +4,12 @@ from xml.etree import ElementTree
 
 import pytest
 
+from soilcalc.charts.chart import Handle, Line, Points
+from soilcalc.charts.compaction import describe_compaction
 from soilcalc.charts.grading import NamedCurve, grading_chart, overlaid_gradings
 from soilcalc.charts.plasticity import Limits, plasticity_chart
 from soilcalc.charts.site import Spot, site_plan
+from soilcalc.charts.strength import cbr_chart, describe_cbr
 from soilcalc.standards import Standard
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -61,3 +64,43 @@ def test_two_hundred_curves_are_keyed_by_class():
     labels = texts(overlaid_gradings(curves, Standard.IS))
     assert {"CH", "SM"} <= labels.keys()
     assert "S7" not in labels
+
+
+def trials(*pairs):
+    return [{"water_content_pct": water, "dry_density_g_cm3": dry} for water, dry in pairs]
+
+
+def compaction_marks(results):
+    marks = describe_compaction(results, Standard.IS).panels[0].marks
+    (curve,) = (mark.points for mark in marks if isinstance(mark, Line) and not mark.dash)
+    return curve, {mark.shape: mark.points for mark in marks if isinstance(mark, Points)}
+
+
+def test_the_compaction_curve_passes_through_merged_trials_and_not_through_one_left_out():
+    results = {
+        "trials": [*trials((8, 1.8), (9.9, 1.89), (10.1, 1.91), (12, 1.8)), trials((11, 1.5))[0] | {"excluded": True}],
+        "curve": trials((8, 1.8), (10, 1.9), (12, 1.8)),
+        "optimum_water_content_pct": 10,
+        "max_dry_density_g_cm3": 1.9,
+    }
+    curve, points = compaction_marks(results)
+    assert [dry for _, dry in curve] == pytest.approx([1.9 - 0.025 * (water - 10) ** 2 for water, _ in curve])
+    assert (len(points["circle"]), points["cross"]) == (4, [(11, 1.5)])
+
+
+def test_compaction_results_with_no_curve_are_joined_trial_to_trial():
+    curve, points = compaction_marks({"trials": trials((10, 1.9), (8, 1.8))})
+    assert (curve, points["cross"]) == ([(8, 1.8), (10, 1.9)], [])
+
+
+def test_a_sands_curve_passes_through_its_moist_peak():
+    results = {"trials": trials((0, 1.8), (2, 1.75), (6, 1.6), (10, 1.7), (12, 1.72), (14, 1.66))}
+    curve, _ = compaction_marks(results | {"optimum_water_content_pct": 11.5, "max_dry_density_g_cm3": 1.7225})
+    assert (11.5, 1.7225) in [pytest.approx(point) for point in curve]
+
+
+def test_a_cbr_origin_that_the_engineer_set_is_marked_without_a_tangent():
+    results = {"trials": [{"penetration_mm": 5, "load_kn": 2}], "marks": [], "tangent": None, "origin_mm": 0.8}
+    marks = describe_cbr(results, Standard.IS).panels[0].marks
+    assert [mark.at for mark in marks if isinstance(mark, Handle)] == [(0.8, 0)]
+    assert "Origin set by the engineer at 0.80 mm" in texts(cbr_chart(results, Standard.IS))

@@ -1,0 +1,33 @@
+"""A chart as a matplotlib figure, or a file made of one. matplotlib is imported on first use."""
+
+import io
+import threading
+from typing import TYPE_CHECKING
+
+from soilcalc.charts.chart import Chart
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
+PRINT_DPI = 300
+# matplotlib's fonts and caches are shared, and it does not guard them.
+_one_at_a_time = threading.RLock()
+
+
+def as_figure(chart: Chart) -> "Figure":
+    with _one_at_a_time:
+        from soilcalc.charts import _matplotlib
+
+        return _matplotlib.draw(chart)
+
+
+def as_file(chart: Chart, extension: str) -> bytes:
+    """One of MEDIA_TYPES. It carries its own letters, so it looks the same everywhere."""
+    file = io.BytesIO()
+    with _one_at_a_time:
+        as_figure(chart).savefig(file, format=extension, dpi=PRINT_DPI)
+    content = file.getvalue()
+    if extension == "svg":
+        return content[content.index(b"<svg") :]  # without the DTD, which guarded XML readers refuse
+    return content
