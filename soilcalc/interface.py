@@ -2,12 +2,22 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
+from soilcalc.charts.chart import Chart
+from soilcalc.charts.files import as_figure
+from soilcalc.charts.plasticity import Limits as PlottedLimits
+from soilcalc.charts.plasticity import describe_plasticity
 from soilcalc.errors import Json, ReadingError, Refusal
-from soilcalc.method import Outcome
+from soilcalc.method import Method
+from soilcalc.methods._limits import Limits
 from soilcalc.registry import all_methods
+from soilcalc.rounding import WHOLE, rounded
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import Standard
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 KEYS = ("method", "standard", "readings", "settings")
 
@@ -15,9 +25,30 @@ KEYS = ("method", "standard", "readings", "settings")
 def calculate(request: object, settings: Settings = DEFAULT_SETTINGS) -> Json:
     """`results`, `reported` and `warnings`; or `errors`."""
     try:
-        return _outcome(request, settings).as_json()
+        method, readings, standard, settings = _read(request, settings)
+        return method.run(readings, standard, settings).as_json()
     except Refusal as refusal:
         return refusal.as_json()
+
+
+def figures(request: object, settings: Settings = DEFAULT_SETTINGS) -> "dict[str, Figure]":
+    """The charts of what `calculate` would give, by name. Raise Refusal where it would give `errors`."""
+    method, readings, standard, settings = _read(request, settings)
+    results = method.run(readings, standard, settings).results
+    charts: dict[str, Chart | str | None] = {one.name: one.chart for one in method.charts_of(results, standard)}
+    taken = method.readings.read(readings)
+    if isinstance(taken, Limits):
+        charts["plasticity"] = _plasticity_chart(taken, standard)
+    return {name: as_figure(chart) for name, chart in charts.items() if isinstance(chart, Chart)}
+
+
+def _plasticity_chart(limits: Limits, standard: Standard) -> Chart | None:
+    """From the limits as they would be reported, so that the point stands where the class says it does."""
+    liquid = limits.as_reported(limits.liquid_limit_pct, standard)
+    plastic = rounded(limits.plastic_limit_pct, WHOLE, standard)
+    if liquid is None or plastic is None:
+        return None
+    return describe_plasticity([PlottedLimits(float(liquid), float(max(liquid - plastic, 0)))], standard)
 
 
 def calculate_lines(lines: Iterable[str]) -> Iterator[Json]:
@@ -36,7 +67,7 @@ def _refuse(field: str, message: str) -> Refusal:
     return Refusal([ReadingError(field, message)])
 
 
-def _outcome(request: object, settings: Settings) -> Outcome:
+def _read(request: object, settings: Settings) -> tuple[Method[Any], Json, Standard, Settings]:
     if not isinstance(request, dict):
         raise _refuse("", "Send one JSON object with a method and its readings.")
     for key in request:
@@ -50,7 +81,7 @@ def _outcome(request: object, settings: Settings) -> Outcome:
         raise _refuse("standard", f"Choose {', '.join(method.standards)}.")
     if not isinstance(request.get("readings"), dict):
         raise _refuse("readings", "Give the readings as an object.")
-    return method.run(request["readings"], Standard(standard), _overridden(settings, request.get("settings")))
+    return method, request["readings"], Standard(standard), _overridden(settings, request.get("settings"))
 
 
 def _overridden(settings: Settings, overrides: object) -> Settings:

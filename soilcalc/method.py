@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import Believable
+from soilcalc.charts.declared import MethodChart, NamedChart
 from soilcalc.errors import Json, MissingReading, ReadingError, Refusal
 from soilcalc.readings import Readings, doubts_about
 from soilcalc.rounding import Rounding
@@ -122,7 +123,7 @@ class Method(Generic[R]):
     confirm: tuple[str, ...] = ()  # conventions that a laboratory should check against its copy of the standard
     gives: tuple[str, ...] = ()  # results that stand for the sample
     equipment: tuple[str, ...] = ("balance", "oven")
-    chart: Callable[[Json, Standard], str | None] | None = None  # drawn from stored results alone
+    chart: Callable[[Json, Standard], str | None] | None = None  # the first chart, as SVG; set from `charts`
     exact_reference: Callable[[Json, Standard], str | None] | None = None  # where the results decide between parts
     blank: Callable[[Standard], Json] | None = None  # what a new worksheet already holds
     orderable: bool = True  # False for calculators and for results that come without readings
@@ -134,6 +135,11 @@ class Method(Generic[R]):
     tables: tuple[PrintedTable, ...] = ()
     ags: Ags | None = None
     schedule: Schedule | None = None
+    charts: tuple[MethodChart, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.charts and (self.chart is None or isinstance(self.chart, MethodChart)):
+            object.__setattr__(self, "chart", self.charts[0])
 
     @property
     def listed_outputs(self) -> list[Output]:
@@ -151,6 +157,16 @@ class Method(Generic[R]):
         """Such as “soaked”; empty where the method has none, or the results do not say."""
         word = self.conditions.of(results) if self.conditions else None
         return word or ""
+
+    def charts_of(self, results: Json, standard: Standard) -> list[NamedChart]:
+        """Those that the results allow. A `chart` of the method's own drawing stands in place of the first."""
+        if not results:
+            return []
+        if self.chart is None or self.chart in self.charts:
+            return [found for chart in self.charts for found in chart.of(results, standard)]
+        svg = self.chart(results, standard)
+        others = [found for chart in self.charts[1:] for found in chart.of(results, standard)]
+        return [NamedChart("chart", self.title, svg), *others] if svg else others
 
     def run(self, readings: object, standard: Standard = Standard.IS, settings: Settings = DEFAULT_SETTINGS) -> Outcome:
         """Raise Refusal for readings that are impossible or incomplete."""

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from soilcalc.ags import Schedule
 from soilcalc.believable import LIQUID_LIMIT, Believable
-from soilcalc.charts.lines import flow_curve
+from soilcalc.charts.lines import FLOW_CURVE
 from soilcalc.errors import Json
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.methods import _liquid_limit as liquid_limit
@@ -64,7 +64,7 @@ METHOD = Method(
     columns=LIMIT_COLUMNS,
     gives=("liquid_limit_pct", "flow_index"),
     equipment=("casagrande", "balance", "oven"),
-    chart=flow_curve,
+    charts=(FLOW_CURVE,),
     ags=liquid_limit.in_ags("CASAGRANDE"),
     schedule=Schedule(liquid_limit.WORDS, named_by=r"casagrande|\bcup\b", usual_under=(Standard.IS, Standard.ASTM)),
     formula="The least-squares line of w on log N, read at 25 blows; the flow index is its fall per log cycle. "

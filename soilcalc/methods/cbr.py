@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Annotated
 
 from soilcalc.believable import CM_FOR_MM, COMPACTED_DENSITY, Believable
-from soilcalc.charts.strength import cbr_chart
+from soilcalc.charts.strength import CBR_CURVE
 from soilcalc.errors import Json, MissingReading
 from soilcalc.method import Conditions, Method, Output, Run, each, table
 from soilcalc.methods import _cbr_origin as origin
@@ -194,7 +194,7 @@ METHOD = Method(
     gives=("cbr_pct",),
     conditions=Conditions(("soaked", "unsoaked"), _soaking),
     equipment=("proving_ring",),
-    chart=cbr_chart,
+    charts=(CBR_CURVE,),
     blank=lambda standard: {"trials": [{"penetration_mm": depth} for depth in USUAL_MM[standard].split()]},
     version=2,
     ags=_cbr_rows.AGS,

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Literal
 
 from soilcalc.believable import COMPACTED_DENSITY, FRACTION, MOULD_VOLUME, TIN_MASSES, Believable
-from soilcalc.charts.compaction import compaction_chart
+from soilcalc.charts.compaction import COMPACTION_CURVE
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Conditions, Method, Output, Run, each, table
 from soilcalc.methods import _compaction_rows
@@ -136,7 +136,7 @@ METHOD = Method(
     gives=("max_dry_density_g_cm3", "optimum_water_content_pct"),
     conditions=Conditions(("light", "heavy"), lambda results: results.get("effort")),
     equipment=("mould", "balance", "oven"),
-    chart=compaction_chart,
+    charts=(COMPACTION_CURVE,),
     version=2,
     ags=_compaction_rows.AGS,
     schedule=_compaction_rows.SCHEDULE,

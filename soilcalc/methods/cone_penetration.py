@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from soilcalc.ags import Schedule
 from soilcalc.believable import CM_FOR_MM, LIQUID_LIMIT, Believable
-from soilcalc.charts.lines import CONE_ROUNDING, cone_chart
+from soilcalc.charts.lines import CONE_LINE, CONE_ROUNDING
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Output, Run, column, each, table
 from soilcalc.methods import _liquid_limit as liquid_limit
@@ -65,7 +65,7 @@ METHOD = Method(
     columns=LIMIT_COLUMNS,
     gives=("liquid_limit_pct",),
     equipment=("penetrometer", "balance", "oven"),
-    chart=cone_chart,
+    charts=(CONE_LINE,),
     ags=liquid_limit.in_ags("FALL CONE"),
     schedule=Schedule(liquid_limit.WORDS, named_by=r"\bcone\b|penetrometer", usual_under=(Standard.BS,)),
     formula="The least-squares line of w on penetration D, read at 20 mm. One point, under IS only: "

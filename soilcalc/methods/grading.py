@@ -4,7 +4,7 @@ from decimal import Decimal
 from itertools import pairwise
 
 from soilcalc.believable import FRACTION, Believable
-from soilcalc.charts.grading import grading_chart
+from soilcalc.charts.grading import GRADING_CURVE
 from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS, Curve, analyse
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Run, table
@@ -66,7 +66,7 @@ METHOD = Method(
     outputs=CURVE_OUTPUTS,
     columns={"points": POINT_COLUMNS},
     gives=("sieve_points", "sedimentation_points"),
-    chart=grading_chart,
+    charts=(GRADING_CURVE,),
     orderable=False,
     version=2,
     ags=GRADING_IN_AND_OUT,

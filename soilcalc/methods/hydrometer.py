@@ -6,7 +6,7 @@ from itertools import pairwise
 from soilcalc import water
 from soilcalc.ags import Schedule
 from soilcalc.believable import EFFECTIVE_DEPTH, Believable
-from soilcalc.charts.grading import grading_chart
+from soilcalc.charts.grading import GRADING_CURVE
 from soilcalc.curve import POINT_COLUMNS
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, each, table
@@ -143,7 +143,7 @@ METHOD = Method(
     },
     gives=("sedimentation_points",),
     equipment=("hydrometer", "balance"),
-    chart=grading_chart,
+    charts=(GRADING_CURVE,),
     blank=blank,
     version=2,
     ags=GRADING_OUT,

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from soilcalc.believable import EFFECTIVE_DEPTH
-from soilcalc.charts.lines import calibration_chart
+from soilcalc.charts.lines import CALIBRATION_LINE
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, each, table
 from soilcalc.methods import _hydrometer_scale as scale
@@ -53,7 +53,7 @@ METHOD = Method(
     calculate=calculate,
     outputs=(Output("neck_to_centre_cm", "Added to each neck-to-mark distance", "cm", HUNDREDTH),),
     columns={"marks": (Output("depth_cm", "Effective depth", "cm", HUNDREDTH, believable=EFFECTIVE_DEPTH),)},
-    chart=calibration_chart,
+    charts=(CALIBRATION_LINE,),
     orderable=False,
     formula="H = neck-to-mark + (bulb length − bulb volume / cylinder area) / 2.",
     example={

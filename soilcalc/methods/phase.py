@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import create_model
 
-from soilcalc.charts.phase import phase_diagram
+from soilcalc.charts.phase import PHASE_DIAGRAM
 from soilcalc.errors import Json, MissingReading
 from soilcalc.method import Method, Run
 from soilcalc.numbers import plain
@@ -66,7 +66,7 @@ METHOD = Method(
     readings=PhaseReadings,
     calculate=calculate,
     outputs=PHASE_OUTPUTS,
-    chart=phase_diagram,
+    charts=(PHASE_DIAGRAM,),
     orderable=False,
     formula="Each value is one linear equation in the three volumes and the dry mass. What they determine is returned, "
     "and null for the rest. " + "; ".join(r.formula for r in RELATIONS.values() if r.unit in ("%", "")) + ".",

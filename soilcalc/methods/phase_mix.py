@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from soilcalc.charts.phase import phase_diagram
+from soilcalc.charts.phase import PHASE_DIAGRAM
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Run
 from soilcalc.methods import phase
@@ -68,7 +68,7 @@ METHOD = Method(
     readings=MixReadings,
     calculate=calculate,
     outputs=PHASE_OUTPUTS,
-    chart=phase_diagram,
+    charts=(PHASE_DIAGRAM,),
     orderable=False,
     formula="Each soil is solved for its amount. Grains, water and masses add; so does the volume, unless the volume "
     "after mixing is given. The sums are then solved as one soil.",

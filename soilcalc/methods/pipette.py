@@ -3,7 +3,7 @@
 from soilcalc import water
 from soilcalc.ags import Schedule
 from soilcalc.believable import EFFECTIVE_DEPTH, Believable
-from soilcalc.charts.grading import grading_chart
+from soilcalc.charts.grading import GRADING_CURVE
 from soilcalc.errors import Json
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods import _sedimentation as sedimentation
@@ -49,7 +49,7 @@ METHOD = Method(
     outputs=sedimentation.SEDIMENTATION_OUTPUTS,
     columns=sedimentation.SEDIMENTATION_COLUMNS,
     gives=("sedimentation_points",),
-    chart=grading_chart,
+    charts=(GRADING_CURVE,),
     blank=sedimentation.parent_sieve,
     ags=GRADING_OUT,
     schedule=Schedule(r"pipette|sedimentation", named_by="pipette", usual_under=()),

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from soilcalc.ags import Schedule
 from soilcalc.believable import IN_KG, Believable
-from soilcalc.charts.grading import grading_chart
+from soilcalc.charts.grading import GRADING_CURVE
 from soilcalc.curve import ALL, CURVE_OUTPUTS, POINT_COLUMNS, Curve, analyse
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Method, Output, Run, table
@@ -171,7 +171,7 @@ METHOD = Method(
     },
     gives=("sieve_points",),
     equipment=("sieves", "balance", "oven"),
-    chart=grading_chart,
+    charts=(GRADING_CURVE,),
     blank=lambda standard: {"sieves": [{"size_mm": size} for size in ready_set(standard)]},
     version=2,
     ags=GRADING_OUT,

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import CM_FOR_MM, Believable
-from soilcalc.charts.strength import stress_strain_chart
+from soilcalc.charts.strength import STRESS_STRAIN
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Conditions, Method, Output, PrintedTable, Run, column, each, table
 from soilcalc.methods import _loading as loading
@@ -206,7 +206,7 @@ METHOD = Method(
     gives=("qu_kpa", "sensitivity"),
     conditions=Conditions(STATES, _reported_state),
     equipment=("proving_ring",),
-    chart=stress_strain_chart,
+    charts=(STRESS_STRAIN,),
     version=2,
     tables=(_SPECIMENS,),
     ags=Ags("LUCT", {"LUCT_UCS": "qu_kpa"}, others=("sensitivity", "thixotropic_ratio")),
