@@ -13,7 +13,7 @@ import django
 from benchmarks.measure import Row, say
 from harness import ROOT
 
-PARTS = ("growth", "memory", "technicians", "pyplot", "recalculation", "ags", "imports")
+PARTS = ("growth", "memory", "technicians", "pyplot", "download", "recalculation", "ags", "imports")
 
 
 def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[Row]:
@@ -41,6 +41,7 @@ def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[R
         "memory": lambda: [servers.memory(folder)],
         "technicians": lambda: [servers.many_technicians(project, folder)],
         "pyplot": lambda: requests.against_pyplot(approved),
+        "download": lambda: requests.chart_downloads(approved[0]),
         "recalculation": lambda: [requests.recalculation(drafts[0])],
         "ags": lambda: [requests.ags_import(project, ags_file)],
         "imports": requests.import_growth,

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
+Clock = Callable[[], float]
+
 
 @dataclass
 class Row:
@@ -27,13 +29,15 @@ def say(words: str) -> None:
     print(words, file=sys.stderr, flush=True)
 
 
-def timed_ms(act: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def timed_ms(act: Callable[[], object], clock: Clock = time.perf_counter) -> float:
+    start = clock()
     act()
-    return 1000 * (time.perf_counter() - start)
+    return 1000 * (clock() - start)
 
 
-def in_turn(acts: Sequence[Callable[[int], object]], rounds: int, warm_up: int = 2) -> list[float]:
+def in_turn(
+    acts: Sequence[Callable[[int], object]], rounds: int, warm_up: int = 2, clock: Clock = time.perf_counter
+) -> list[float]:
     """The median time of each. They take turns, so that a noisy moment slows them alike."""
-    times = [[timed_ms(lambda: act(index)) for act in acts] for index in range(warm_up + rounds)]  # noqa: B023
+    times = [[timed_ms(lambda: act(index), clock) for act in acts] for index in range(warm_up + rounds)]  # noqa: B023
     return [median(column) for column in zip(*times[warm_up:], strict=True)]

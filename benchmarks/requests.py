@@ -4,6 +4,7 @@ import io
 import json
 import logging
 import tempfile
+import time
 import tracemalloc
 from collections.abc import Iterator
 from pathlib import Path
@@ -64,6 +65,23 @@ def against_pyplot(approved: list[Sample]) -> Iterator[Row]:
 
     ours, usual = in_turn([open_report, lambda index: baselines.pyplot_charts(*data[22 + index])], 20)
     yield Row(names[1], usual / ours, 20, True, f"{ours:.1f} ms; pyplot {usual:.0f} ms")
+
+
+def chart_downloads(sample: Sample) -> Iterator[Row]:
+    """By processor time, which other work on the machine disturbs least."""
+    from benchmarks.tuned import grading_file
+
+    browser = signed_in("engineer")
+    summary = Sample.objects.get(pk=sample.pk).summary.data
+
+    def compare(extension: str) -> Row:
+        url = f"{sample.get_absolute_url()}charts/grading.{extension}"
+        acts = [lambda index: answered(browser.get(url)), lambda index: grading_file(summary, extension)]
+        ours, tuned = in_turn(acts, 15, clock=time.process_time)
+        detail = f"{ours:.0f} ms of processor time; a tuned matplotlib script {tuned:.0f} ms"
+        return Row(f"download a grading curve as {extension.upper()}", ours / tuned, 1.5, False, detail)
+
+    return map(compare, ("png", "svg", "pdf"))
 
 
 def recalculation(draft: Sample) -> Row:
