@@ -8,10 +8,13 @@ from decimal import Decimal
 from typing import Any
 
 from samples.models import Borehole, Project, Sample
-from soilcalc.charts.borehole import Level, borehole_log
-from soilcalc.charts.grading import Envelope, NamedCurve, grading_chart, overlaid_gradings, points_of
-from soilcalc.charts.plasticity import Limits, plasticity_chart
-from soilcalc.charts.site import Spot, compaction_control, site_plan
+from soilcalc.charts.borehole import Level, describe_log
+from soilcalc.charts.chart import Chart
+from soilcalc.charts.declared import NamedChart
+from soilcalc.charts.grading import Envelope, NamedCurve, describe_grading, describe_gradings, points_of
+from soilcalc.charts.inline import as_svg
+from soilcalc.charts.plasticity import Limits, describe_plasticity
+from soilcalc.charts.site import Spot, describe_control, describe_plan
 from soilcalc.classification.soil import MISSING_TESTS
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.conformity import Requirement
@@ -28,7 +31,6 @@ SITE_CHARTS = {
     "plan": "Plan of the boreholes",
     "compaction": "Field compaction",
 }
-CHART_TITLES = {"casagrande": "Flow curve", "compaction": "Compaction curve"}
 MOST_COMPARED = 2000
 
 
@@ -67,7 +69,11 @@ def envelope(requirements: Iterable[Requirement]) -> Envelope:
 
 
 def sample_grading(row: Row, standard: Standard, requirements: Iterable[Requirement]) -> str | None:
-    return grading_chart(row.data["results"] | {"points": row.data["points"]}, standard, envelope(requirements))
+    return as_svg(describe_sample_grading(row, standard, requirements))
+
+
+def describe_sample_grading(row: Row, standard: Standard, requirements: Iterable[Requirement]) -> Chart | None:
+    return describe_grading(row.data["results"] | {"points": row.data["points"]}, standard, envelope(requirements))
 
 
 def _limits(row: Row, name: str = "", url: str = "") -> list[Limits]:
@@ -77,14 +83,31 @@ def _limits(row: Row, name: str = "", url: str = "") -> list[Limits]:
 
 def small_charts(row: Row, tests: Iterable[TestRecord], standard: Standard) -> list[tuple[str, str, str]]:
     """Name, title and drawing of each chart but the sample's joined grading curve."""
+    return [(name, title, as_svg(chart)) for name, title, chart in describe_small_charts(row, tests, standard)]
+
+
+def describe_small_charts(row: Row, tests: Iterable[TestRecord], standard: Standard) -> list[NamedChart]:
     joined = [row.data["sources"].get(key) for key in ("sieve_points", "sedimentation_points")]
-    own = [test for test in tests if str(test.pk) not in joined]
-    drawn = [(str(test.pk), CHART_TITLES.get(test.method, test.title), test.chart()) for test in own]
-    after_limits = sum(
-        test.definition.group in ("Water content", "Specific gravity", "Particle size", "Limits") for test in own
-    )
-    drawn.insert(after_limits, ("plasticity", "Plasticity chart", plasticity_chart(_limits(row), standard)))
-    return [(name, title, svg) for name, title, svg in drawn if svg]
+    charts: list[NamedChart] = []
+    after_limits = 0
+    for test in tests:
+        if str(test.pk) not in joined:
+            charts += _charts_of(test)
+        if test.definition.group in ("Water content", "Specific gravity", "Particle size", "Limits"):
+            after_limits = len(charts)
+    if plasticity := describe_plasticity(_limits(row), standard):
+        charts.insert(after_limits, NamedChart("plasticity", "Plasticity chart", plasticity))
+    return charts
+
+
+def _charts_of(test: TestRecord) -> list[NamedChart]:
+    """Named and titled so as to stand beside other tests' charts."""
+    charts = []
+    for index, (name, title, chart) in enumerate(test.definition.charts_of(test.results, test.rules)):
+        address = f"{test.pk}-{name}" if index else str(test.pk)
+        heading = f"{title}, {test.run_name}" if test.run_name else title
+        charts.append(NamedChart(address, heading, chart))
+    return charts
 
 
 @dataclass(frozen=True)
@@ -102,6 +125,12 @@ def density_spot(sample: Sample, reported: Json, tested_on: date | None) -> Dens
 def control_chart(
     spots: Sequence[DensitySpot], requirements: Iterable[Requirement], *, by_date: bool = False, links: bool = False
 ) -> str | None:
+    return as_svg(describe_densities(spots, requirements, by_date=by_date, links=links))
+
+
+def describe_densities(
+    spots: Sequence[DensitySpot], requirements: Iterable[Requirement], *, by_date: bool = False, links: bool = False
+) -> Chart | None:
     """By chainage when every location has one, else by date."""
     spots = [spot for spot in spots if spot.compaction_pct is not None]
     limit = next((one for one in requirements if one.quantity == "compaction_pct"), None)
@@ -121,7 +150,7 @@ def control_chart(
         for spot in spots
         if (x := along(spot)) is not None and spot.compaction_pct is not None
     ]
-    return compaction_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
+    return describe_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
 
 
 @dataclass
@@ -148,9 +177,13 @@ class Site:
         return record.get_absolute_url() if self.links else ""
 
     def _name(self, row: Row) -> str:
-        return f"{row.sample.place} ({row.sample.number}{', another laboratory' * bool(row.data.get('theirs'))})"
+        whose = ", another laboratory" if row.data.get("theirs") else ""
+        return f"{row.sample.place} ({row.sample.number}{whose})"
 
     def chart(self, name: str) -> str | None:
+        return as_svg(self.describe(name))
+
+    def describe(self, name: str) -> Chart | None:
         standard = Standard(self.project.standard)
         if name == "gradings":
             curves = [
@@ -160,13 +193,13 @@ class Site:
                 for row in self.rows
                 if (points := points_of(row.data))
             ]
-            return overlaid_gradings(curves, standard, envelope(self.requirements))
+            return describe_gradings(curves, standard, envelope(self.requirements))
         if name == "plasticity":
             soils = [soil for row in self.rows for soil in _limits(row, self._name(row), self._url(row.sample))]
-            return plasticity_chart(soils, standard, large=True)
+            return describe_plasticity(soils, standard, large=True)
         if name == "plan":
             located = self.project.boreholes.exclude(easting_m=None).exclude(northing_m=None).order_by("name")
-            return site_plan(
+            return describe_plan(
                 [Spot(float(b.easting_m or 0), float(b.northing_m or 0), b.name, self._url(b)) for b in located]
             )
         spots = [
@@ -175,9 +208,12 @@ class Site:
             )
             for row in self.rows
         ]
-        return control_chart(spots, self.requirements, by_date=name == "compaction-by-date", links=self.links)
+        return describe_densities(spots, self.requirements, by_date=name == "compaction-by-date", links=self.links)
 
     def log(self, borehole: Borehole) -> str | None:
+        return as_svg(self.describe_log(borehole))
+
+    def describe_log(self, borehole: Borehole) -> Chart | None:
         keys = ("water_content_pct", "liquid_limit_pct", "plastic_limit_pct", "dry_density_g_cm3", "fines_pct")
         levels = [
             Level(
@@ -191,7 +227,7 @@ class Site:
             for row in self.rows
             if (sample := row.sample).borehole_id == borehole.pk and sample.depth_top_m is not None
         ]
-        return borehole_log(
+        return describe_log(
             borehole.name, levels, None if borehole.water_table_m is None else float(borehole.water_table_m)
         )
 

@@ -38,6 +38,8 @@ def _compiler(template: str) -> typst.Compiler:
 
 
 def _printable(value: Any) -> Any:
+    if callable(value):  # a chart, which is not drawn until it is printed
+        value = value()
     if isinstance(value, str):
         return _INVISIBLE.sub(" ", value.replace("\r\n", "\n"))
     if isinstance(value, dict):
@@ -69,6 +71,10 @@ def labels_pdf(labels: Any) -> bytes:
 
 def png(svg: str) -> bytes:
     return _compile("picture", svg, format="png", ppi=200)
+
+
+def picture_pdf(svg: str) -> bytes:
+    return _compile("picture", svg, format="pdf", pdf_tags=False)
 
 
 def picture(image: Image | None) -> str | None:

@@ -7,6 +7,7 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from soilcalc import series
+from soilcalc.charts.inline import as_svg
 from soilcalc.choices import without_choices
 from soilcalc.conformity import Judgement
 from soilcalc.display import heading, result_rows
@@ -83,8 +84,12 @@ class SheetView:
             "rows": result_rows(self.method.outputs, outcome.reported) if outcome else [],
             "warnings": [*(outcome.warnings if outcome and self.sheet.complete else ()), *self.more_warnings],
             "results": outcome.results if outcome else {},
-            "chart": self.method.chart(outcome.results, self.standard) if outcome and self.method.chart else None,
+            "chart": self._charts(outcome.results) if outcome else None,
         }
+
+    def _charts(self, results: Json) -> str | None:
+        """One beneath another."""
+        return "".join(as_svg(one.chart) for one in self.method.charts_of(results, self.standard)) or None
 
     def _listed(self, messages: Mapping[str, str]) -> list[tuple[str, str]]:
         return [(path_label(self.nodes, path), message) for path, message in islice(messages.items(), MOST_LISTED)]

@@ -1,9 +1,13 @@
 """The blocks that `typst/document.typ` can draw, and the plain statements that they make."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Literal, TypedDict
 
+from soilcalc.charts.chart import Chart as DescribedChart
+from soilcalc.charts.files import as_file
+from soilcalc.charts.inline import as_svg
 from soilcalc.display import ResultRow
 
 Pairs = Sequence[tuple[str, object]]
@@ -58,7 +62,7 @@ class Strip(TypedDict):
 
 class Drawing(TypedDict):
     title: str
-    svg: str
+    svg: Callable[[], str]  # called on printing, as most drafts are only compared
 
 
 class Chart(Drawing):
@@ -147,12 +151,20 @@ def strip(head: Sequence[str], pairs: Sequence[Sequence[str]]) -> Strip:
     return {"kind": "strip", "title": "", "strips": strips}
 
 
-def chart(title: str, svg: str | None) -> list[Block]:
-    return [{"kind": "chart", "title": title, "svg": svg}] if svg else []
+def chart(title: str, svg: DescribedChart | str | None) -> list[Block]:
+    """Drawn as on the page, so that what is sealed is what was reviewed."""
+    return [{"kind": "chart", "title": title, "svg": partial(as_svg, svg)}] if svg else []
 
 
-def charts(titled: Iterable[tuple[str, str | None]]) -> list[Block]:
-    drawn: list[Drawing] = [{"title": title, "svg": svg} for title, svg in titled if svg]
+def figure(title: str, described: DescribedChart | None) -> list[Block]:
+    """Drawn by matplotlib."""
+    if described is None:
+        return []
+    return [{"kind": "chart", "title": title, "svg": lambda: as_file(described, "svg").decode()}]
+
+
+def charts(titled: Iterable[tuple[str, DescribedChart | str | None]]) -> list[Block]:
+    drawn: list[Drawing] = [{"title": title, "svg": partial(as_svg, svg)} for title, svg in titled if svg]
     return [{"kind": "charts", "title": "", "charts": drawn}] if drawn else []
 
 

@@ -53,7 +53,7 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
         content += blocks.notes("", _unjudged(judgements))
         content += specification_note(project, scope=SCOPE)
     spots = [overview.density_spot(test.sample, test.reported, test.tested_on) for test in tests]
-    content += blocks.chart("Degree of compaction", overview.control_chart(spots, work.applying))
+    content += blocks.chart("Degree of compaction", overview.describe_densities(spots, work.applying))
     content.append(methods_table(tests))
     notes = deviation_notes(tests, many_samples=True)
     if any(test.other_laboratory for test in tests):

@@ -123,8 +123,8 @@ def _charts(work: Work) -> list[Block]:
     site = overview.Site(work.project, work.rows, work.applying, links=False)
     content = []
     for name, title in overview.SITE_CHARTS.items():
-        content += blocks.chart(title, site.chart(name))
+        content += blocks.figure(title, site.describe(name))
     for borehole in dict.fromkeys(row.sample.borehole for row in work.rows):
         if borehole.is_logged:
-            content += blocks.chart(f"Log of {borehole.name}", site.log(borehole))
+            content += blocks.figure(f"Log of {borehole.name}", site.describe_log(borehole))
     return content

@@ -130,7 +130,8 @@ def _conformity(project: Project, judgement: Judgement) -> list[Block]:
 
 
 def _charts(work: Work, row: Row, tests: Sequence[TestRecord]) -> list[Block]:
-    content = blocks.chart("Grain-size distribution", overview.sample_grading(row, work.standard, work.applying))
+    grading = overview.describe_sample_grading(row, work.standard, work.applying)
+    content = blocks.chart("Grain-size distribution", grading)
     size, passing = POINT_COLUMNS
     pairs = []
     for point in row.data["points"]:
@@ -138,7 +139,8 @@ def _charts(work: Work, row: Row, tests: Sequence[TestRecord]) -> list[Block]:
         pairs.append((plain_size(size_text), passing.text(point["passing_pct"], work.standard) or ""))
     if pairs:
         content.append(blocks.strip(["Size (mm)", "Passing (%)"], pairs))
-    content += blocks.charts((title, svg) for _, title, svg in overview.small_charts(row, tests, work.standard))
+    small = overview.describe_small_charts(row, tests, work.standard)
+    content += blocks.charts((one.title, one.chart) for one in small)
     return content
 
 

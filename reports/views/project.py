@@ -169,8 +169,8 @@ def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse
     project = get_project(request, pk)
     site = _site(request, project)
     site.links = False
-    svg = site.chart(name) if name in (*SITE_CHARTS, "compaction-by-date") else None
-    return chart_file(svg, f"{project.code} {name}", extension)
+    described = site.describe(name) if name in (*SITE_CHARTS, "compaction-by-date") else None
+    return chart_file(described, f"{project.code} {name}", extension)
 
 
 @staff
@@ -191,7 +191,7 @@ def borehole(request: Request, pk: UUID, extension: str = "") -> HttpResponse:
     site = Site.as_it_stands(found.project, found)
     site.links = not extension
     if extension:
-        return chart_file(site.log(found), f"{found.project.code} {found.name} log", extension)
+        return chart_file(site.describe_log(found), f"{found.project.code} {found.name} log", extension)
     samples = found.samples.select_related("summary").order_by("depth_top_m", "number")
     context = {"borehole": found, "log": site.log(found), "page": paged(request, samples, 100)}
     return render(request, "reports/borehole.html", context)

@@ -4,7 +4,7 @@ from itertools import groupby
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
@@ -18,7 +18,9 @@ from reports.overview import Row
 from reports.views.charts import chart_file
 from reports.views.review import after_in_queue
 from samples.models import Sample
-from soilcalc.charts.phase import phase_diagram
+from soilcalc.charts.declared import NamedChart
+from soilcalc.charts.inline import as_svg
+from soilcalc.charts.phase import describe_phases
 from soilcalc.conformity import DECISION_RULE, Requirement
 from soilcalc.curve import CURVE_OUTPUTS
 from soilcalc.display import ResultRow, result_rows
@@ -50,16 +52,16 @@ def _load(request: Request, pk: UUID) -> tuple[Sample, list[TestRecord]]:
     return sample, sorted(tests, key=lambda test: (order.index(test.method), test.place, test.created_at))
 
 
-def _charts(sample: Sample, tests: list[TestRecord], requirements: list[Requirement]) -> list[tuple[str, str, str]]:
+def _charts(sample: Sample, tests: list[TestRecord], requirements: list[Requirement]) -> list[NamedChart]:
     if not (data := SampleSummary.of(sample).data):
         return []
     row, standard = Row(sample, data), Standard(sample.project.standard)
     charts = [
-        ("grading", "Grain-size distribution", overview.sample_grading(row, standard, requirements)),
-        *overview.small_charts(row, (test for test in tests if test.stage != Stage.GONE), standard),
-        ("phase", "Three phases", phase_diagram(data["results"], standard)),
+        ("grading", "Grain-size distribution", overview.describe_sample_grading(row, standard, requirements)),
+        *overview.describe_small_charts(row, (test for test in tests if test.stage != Stage.GONE), standard),
+        ("phase", "Three phases", describe_phases(data["results"], standard)),
     ]
-    return [(name, title, svg) for name, title, svg in charts if svg]
+    return [NamedChart(name, title, chart) for name, title, chart in charts if chart]
 
 
 def _groups(reported: Json) -> dict[str, list[ResultRow]]:
@@ -126,7 +128,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
         "classes": overview.classes(data, standard) if data else [],
         "grading_rows": groups.pop("Particle size", None),
         "groups": groups.items(),
-        "charts": _charts(sample, tests, requirements),
+        "charts": [(one.name, one.title, as_svg(one.chart)) for one in _charts(sample, tests, requirements)],
         "chart_url": f"{sample.get_absolute_url()}charts/",
         "judgement": judgement if found and judgement.verdict else None,
         "under_review": [one for one in certificates if one.is_under_review],
@@ -147,9 +149,10 @@ def report(request: Request, pk: UUID) -> HttpResponse:
 @staff
 def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse:
     sample, tests = _load(request, pk)
-    charts = {key: (title, svg) for key, title, svg in _charts(sample, tests, sample.project.requirements())}
-    title, svg = charts.get(name, ("", None))
-    return chart_file(svg, f"{sample.number} {title}", extension)
+    for one in _charts(sample, tests, sample.project.requirements()):
+        if one.name == name:
+            return chart_file(one.chart, f"{sample.number} {one.title}", extension)
+    raise Http404
 
 
 @staff

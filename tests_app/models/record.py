@@ -14,6 +14,7 @@ from django.utils import timezone
 from accounts.models import Record, User
 from accounts.models.laboratory import STANDARD_CHOICES
 from samples.models import Sample, Scoped
+from soilcalc.charts.inline import as_svg
 from soilcalc.choices import with_choices
 from soilcalc.display import headline
 from soilcalc.errors import Json
@@ -304,6 +305,10 @@ class TestRecord(Record):
             else:
                 notes.append(f"{what}, as entered with the readings.")
         return notes
+
+    def charts(self) -> list[str]:
+        """As inline SVG."""
+        return [as_svg(one.chart) for one in self.definition.charts_of(self.results, self.rules)]
 
     def chart(self) -> str | None:
         draw = self.definition.chart

@@ -79,7 +79,7 @@ def choices(request: Request, pk: UUID) -> HttpResponse:
         done="The results follow your choice.",
         then=f"{test.sample.get_absolute_url()}#test-{test.pk}",
         template="tests_app/choices.html",
-        charts=[test.chart()],
+        charts=test.charts(),
         rows=result_rows(test.definition.outputs, test.reported),
         crumbs=test.sample.crumbs,
     )

@@ -88,7 +88,7 @@ def worksheet(request: Request, pk: UUID) -> HttpResponse:
     can_enter = request.user.has_role(Role.TECHNICIAN, Role.ENGINEER)
     if request.method != "POST":
         if not (test.is_editable and can_enter):
-            context = {"test": test, "card": cards.card(test, request), "chart": test.chart()}
+            context = {"test": test, "card": cards.card(test, request), "charts": test.charts()}
             return render(request, "tests_app/test.html", context)
         return _page(request, test, WorksheetForm(test=test), _view(request, test, _starting_readings(test)))
     if not can_enter:
