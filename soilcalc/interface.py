@@ -48,7 +48,7 @@ def _plasticity_chart(limits: Limits, standard: Standard) -> Chart | None:
     plastic = rounded(limits.plastic_limit_pct, WHOLE, standard)
     if liquid is None or plastic is None:
         return None
-    return describe_plasticity([PlottedLimits(float(liquid), float(max(liquid - plastic, 0)))], standard)
+    return describe_plasticity([PlottedLimits(float(liquid), max(float(liquid - plastic), 0))], standard)
 
 
 def calculate_lines(lines: Iterable[str]) -> Iterator[Json]:

@@ -42,7 +42,9 @@ def _families() -> set[str]:
 
 def _lettering(text: str, size: float, colour: str = INK) -> dict[str, Any]:
     """Text is taken as typed, never as mathtext. A script that is not bundled is looked for on the system."""
-    wanted = dict.fromkeys([fonts.PLAIN, *map(fonts.family_of, text), "DejaVu Sans"])
+    wanted = [fonts.PLAIN]
+    if not text.isascii():
+        wanted = list(dict.fromkeys([fonts.PLAIN, *map(fonts.family_of, text), "DejaVu Sans"]))
     return {
         "fontfamily": [family for family in wanted if family in _families()],
         "fontsize": size * POINT,
@@ -55,7 +57,8 @@ def _lettering(text: str, size: float, colour: str = INK) -> dict[str, Any]:
 def draw(chart: Chart) -> Figure:
     key = lay_out_key(chart)
     width, height = chart.width, chart.panels_height + key.height
-    figure = Figure((width / PER_INCH, height / PER_INCH), facecolor="white", layout="none")
+    figure = Figure((width / PER_INCH, height / PER_INCH), facecolor="white")
+    figure.set_layout_engine("none")
     figure.set_label(chart.title)
     for panel in chart.panels:
         frame = panel.frame
@@ -96,13 +99,8 @@ def _rule(axes: Axes, frame: Frame) -> None:
     axes.spines[:].set(color=INK, linewidth=0.9 * POINT)
     _scale(axes.xaxis, frame.x)
     _scale(axes.yaxis, frame.y)
-    # One collection costs far less than a tick for each minor line.
-    upright = [[(x, 0), (x, 1)] for x in frame.x.minor]
-    level = [[(0, y), (1, y)] for y in frame.y.minor]
-    for rules, transform in ((upright, axes.get_xaxis_transform()), (level, axes.get_yaxis_transform())):
-        if rules:
-            grid = LineCollection(rules, colors=MINOR_GRID, linewidths=0.5 * POINT, transform=transform, zorder=0.4)
-            axes.add_collection(grid, autolim=False)
+    _grid(axes, frame.x.minor, frame.y.minor, MINOR_GRID, 0.5)
+    _grid(axes, _unnamed(frame.x), _unnamed(frame.y), GRID, 0.6)
     across, up = frame.size
     axes.xaxis.set_label_coords(0.5, 1 - (frame.x_title_at - frame.top) / up)
     axes.xaxis.label.set(verticalalignment="baseline")
@@ -111,10 +109,27 @@ def _rule(axes: Axes, frame: Frame) -> None:
     axes.set_title("", y=1)  # or matplotlib measures every tick, to find a place for no title
 
 
+def _unnamed(axis: Axis) -> tuple[float, ...]:
+    return () if any(axis.labels()) else axis.ticks
+
+
+def _grid(axes: Axes, xs: tuple[float, ...], ys: tuple[float, ...], colour: str, width: float) -> None:
+    """For lines with no label, as one collection costs far less than a tick for each."""
+    upright = [[(x, 0), (x, 1)] for x in xs]
+    level = [[(0, y), (1, y)] for y in ys]
+    for rules, transform in ((upright, axes.get_xaxis_transform()), (level, axes.get_yaxis_transform())):
+        if rules:
+            grid = LineCollection(rules, colors=colour, linewidths=width * POINT, transform=transform, zorder=0.4)
+            axes.add_collection(grid, autolim=False)
+
+
 def _scale(drawn: FigureAxis, axis: Axis) -> None:
     names = [printable(name) for name in axis.labels()]
     drawn.set_minor_locator(NullLocator())
-    drawn.set_ticks(axis.ticks, names, **_lettering("".join(names), FONT_SIZE - 1))
+    if any(names):
+        drawn.set_ticks(axis.ticks, names, **_lettering("".join(names), FONT_SIZE - 1))
+    else:
+        drawn.set_major_locator(NullLocator())
     drawn.set_label_text(printable(axis.title), **_lettering(axis.title, FONT_SIZE))
 
 
@@ -151,12 +166,12 @@ def _draw(axes: Axes, mark: Mark, frame: Frame, zorder: float) -> None:
         shown = [point for point in mark.points if frame.admits(*point)]
         if not shown:
             return
-        series = Line2D([x for x, _ in shown], [y for _, y in shown], zorder=zorder)
-        axes.add_line(series)
+        xs, ys = zip(*shown, strict=True)
         if isinstance(mark, Line):
-            series.set(**_stroke(mark.colour, mark.width, mark.dash))
+            axes.add_line(Line2D(xs, ys, zorder=zorder, **_stroke(mark.colour, mark.width, mark.dash)))
             return
-        series.set(linestyle="none", **_marker(mark.shape, mark.colour, mark.size, mark.is_hollow))
+        style = _marker(mark.shape, mark.colour, mark.size, mark.is_hollow)
+        series = axes.add_line(Line2D(xs, ys, zorder=zorder, linestyle="none", **style))
         _let_overhang(series, axes, frame, 1.3 * mark.size + 1)
         if len(shown) > MOST_DRAWN:
             series.set_markevery(list(markers(Points(shown, links=mark.links), frame)))

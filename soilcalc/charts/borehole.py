@@ -89,11 +89,11 @@ def _classes(levels: Sequence[Level], frame: Frame) -> list[Mark]:
     """A band covers the depth that was sampled, and no more: what lies between samples is not known."""
     thinnest_m = 7 * (frame.y.low - frame.y.high) / frame.size[1]
     marks: list[Mark] = []
-    for level in levels:
+    for level in sorted(levels, key=lambda level: bool(level.symbol)):  # so that no blank band hides a hatched one
         base_m = max(level.base_m or level.top_m, level.top_m + thinnest_m)
         link = Link(f"{level.name}: {level.symbol or 'not classified'}", level.url)
         marks.append(Band(rectangle(0, 44, base_m, level.top_m), HATCHES.get(level.symbol[:1].upper(), ""), link=link))
-        middle_m = max((level.top_m + base_m) / 2, frame.y.high + thinnest_m)
+        middle_m = max((level.top_m + base_m) / 2, frame.y.high + 1.1 * thinnest_m)  # within the frame
         marks.append(Note(shorten(level.symbol, 7), (40, middle_m), "right", size=10.5, is_needed=False))
     return marks
 

@@ -107,6 +107,7 @@ Mark = Line | Points | Band | Note | Handle
 class Panel:
     frame: Frame  # its margins place it within the chart
     marks: Sequence[Mark]  # later ones lie on top, and notes above all
+    is_constant: bool = False  # many charts share it, so its SVG is kept; it holds only tuples, and no links
 
 
 @dataclass(frozen=True)
@@ -133,8 +134,8 @@ class Chart:
         return max(panel.frame.height for panel in self.panels)
 
 
-def rectangle(left: float, right: float, bottom: float, top: float) -> list[XY]:
-    return [(left, bottom), (right, bottom), (right, top), (left, top)]
+def rectangle(left: float, right: float, bottom: float, top: float) -> tuple[XY, ...]:
+    return (left, bottom), (right, bottom), (right, top), (left, top)
 
 
 def read_off(frame: Frame, x: float, y: float) -> list[Mark]:

@@ -62,7 +62,7 @@ def _heading(x: Axis, standard: Standard) -> Panel:
         text = next((text for text in wordings if text_width(text, size) + 4 < room), "")
         middle = (math.sqrt(left * right), (bottom + top) / 2)
         marks.append(Note(text, middle, "on", size=size, is_needed=False, has_ground=False))
-    return Panel(frame, marks)
+    return Panel(frame, tuple(marks), is_constant=True)
 
 
 def _beneath(standard: Standard, envelope: Envelope) -> list[Mark]:

@@ -1,8 +1,9 @@
 """A chart as inline SVG, for pages and test certificates."""
 
+from functools import lru_cache
 from typing import overload
 
-from soilcalc.charts.chart import HATCHINGS, Band, Chart, Handle, Line, Link, Mark, Points
+from soilcalc.charts.chart import HATCHINGS, Band, Chart, Handle, Line, Link, Mark, Panel, Points
 from soilcalc.charts.frame import Frame, backdrop
 from soilcalc.charts.geometry import markers, strokes
 from soilcalc.charts.labels import KEY_ROW, KEY_SAMPLE, KEY_SIZE, KeyLayout, Label, lay_out_key, place
@@ -20,13 +21,27 @@ def as_svg(chart: Chart | str | None) -> str | None:
     key = lay_out_key(chart)
     drawing = Drawing(chart.title, chart.width, chart.panels_height + key.height)
     for panel in chart.panels:
-        drawing.marks.append(backdrop(panel.frame))
-        for mark in panel.marks:
-            _draw(drawing, mark, panel.frame)
-        for label in place(panel):
-            _write(drawing, label)
+        if panel.is_constant:
+            drawing.marks.append(_constant_panel(panel))
+        else:
+            _panel(drawing, panel)
     _key(drawing, chart, key)
     return drawing.svg()
+
+
+def _panel(drawing: Drawing, panel: Panel) -> None:
+    drawing.marks.append(backdrop(panel.frame))
+    for mark in panel.marks:
+        _draw(drawing, mark, panel.frame)
+    for label in place(panel):
+        _write(drawing, label)
+
+
+@lru_cache(maxsize=32)
+def _constant_panel(panel: Panel) -> str:
+    drawing = Drawing("", panel.frame.width, panel.frame.height)
+    _panel(drawing, panel)
+    return "".join(drawing.marks)
 
 
 def _draw(drawing: Drawing, mark: Mark, frame: Frame) -> None:

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from soilcalc.charts.borehole import Level, borehole_log
 from soilcalc.charts.chart import Handle, Line, Points
 from soilcalc.charts.compaction import describe_compaction
 from soilcalc.charts.grading import NamedCurve, grading_chart, overlaid_gradings
@@ -104,3 +105,9 @@ def test_a_cbr_origin_that_the_engineer_set_is_marked_without_a_tangent():
     marks = describe_cbr(results, Standard.IS).panels[0].marks
     assert [mark.at for mark in marks if isinstance(mark, Handle)] == [(0.8, 0)]
     assert "Origin set by the engineer at 0.80 mm" in texts(cbr_chart(results, Standard.IS))
+
+
+def test_a_class_at_ground_level_is_named_and_not_hidden_by_an_unclassified_sample():
+    svg = borehole_log("BH1", [Level(0, None, "first", "CH"), Level(0, None, "second"), Level(30, 31, "deep")])
+    assert "CH" in texts(svg)
+    assert svg.index("second: not classified") < svg.index("first: CH")
