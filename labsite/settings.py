@@ -72,6 +72,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "accounts.middleware.laboratory_context",
+                "labsite.views.restore_context",
             ],
             "builtins": ["django.templatetags.static", "accounts.templatetags.pages"],
         },
