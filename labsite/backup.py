@@ -24,6 +24,7 @@ from django.utils import timezone
 
 import soilcalc
 from accounts.snapshot import consistent_read
+from labsite import serials
 from labsite.data_folder import write_private
 from reports import upgrade
 
@@ -111,8 +112,8 @@ def _checked_manifest(archive: zipfile.ZipFile) -> dict[str, Any]:
     return manifest
 
 
-def restore(path: Path) -> None:
-    """Into an empty installation. The whole file is checked before the database is touched."""
+def restore(path: Path) -> str:
+    """Into an empty installation, with a warning to pass on. The whole file is checked before anything is touched."""
     if has_data():
         raise BackupError(
             "This installation already holds a laboratory. Restore into an empty data folder or database."
@@ -145,6 +146,7 @@ def restore(path: Path) -> None:
     executor = MigrationExecutor(connection)
     executor.migrate(executor.loader.graph.leaf_nodes())
     upgrade.run()
+    return serials.note_restore(manifest["made_at"])
 
 
 def _load(model: Any, lines: Iterator[bytes]) -> None:

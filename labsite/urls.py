@@ -35,6 +35,7 @@ api = [
 urlpatterns = [
     *(path("", include(f"{app}.urls")) for app in ("accounts", "samples", "tests_app", "reports", "exchange")),
     path("settings/backups/", views.backups, name="backups"),
+    path("settings/serials/", views.move_serials, name="serials"),
     path("healthz", views.health, name="health"),
     path("favicon.ico", views.favicon, name="favicon"),
     path("api/v1/", include(api)),

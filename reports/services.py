@@ -162,9 +162,14 @@ def withdraw(certificate: Certificate, *, by: User, reason: str, seen_version: i
     return certificate
 
 
+def counter_name(field: str, pattern: str, year: int) -> str:
+    """With the year in its pattern, a serial starts again each year."""
+    return f"certificate {field} {year if '{y' in pattern else 'ever'}"
+
+
 def _next_number(field: str, pattern: str, laboratory: Laboratory) -> str:
     year = laboratory.today().year
-    counter = f"certificate {field} {year if '{y' in pattern else 'ever'}"
+    counter = counter_name(field, pattern, year)
     while True:
         number = pattern.format(year=year, yy=f"{year % 100:02}", serial=Counter.take(counter))
         if not Certificate.objects.filter(**{field: number}).exists():  # an earlier pattern may have used it

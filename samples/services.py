@@ -126,11 +126,15 @@ def register_samples(
     if errors:
         raise RowErrors(errors)
     year = laboratory.today().year
-    first = Counter.take(f"sample {year}", len(samples))
+    first = Counter.take(counter_name(year), len(samples))
     for serial, (sample, row) in enumerate(zip(samples, rows, strict=True), start=first):
         sample.number = f"S{year % 100:02}-{serial:05}"
         records.record_creation(sample, row, by)
     return Sample.objects.bulk_create(samples, batch_size=200)
+
+
+def counter_name(year: int) -> str:
+    return f"sample {year}"
 
 
 def _check_place(sample: Sample) -> None:

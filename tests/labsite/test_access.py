@@ -34,7 +34,7 @@ PAGES = {
     "e": "signature approve overrule review batch issue_sample issue_project issue_field_density amend withdraw "
     "choices to_amend stands correct_client",
     "m": "settings calculation_settings certificate_settings mail_settings send_mail users user_new user_edit "
-    "user_access clients client_new client_edit presets preset_new preset_edit seal backups",
+    "user_access clients client_new client_edit presets preset_new preset_edit seal backups serials",
     "co": "portal",
     "c": "portal_project",
     "t": "job revoke_token import_preview export_file",  # the technician's own

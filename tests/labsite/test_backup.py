@@ -20,16 +20,27 @@ def tables(path):
         }
 
 
+def may_change(name, row, unfinished_samples):
+    """Work not yet approved is calculated afresh on upgrading. Its readings stay."""
+    if name == "tests_app.testrecord.jsonl" and row["status"] != "approved":
+        return {"results", "reported", "warnings", "offers", "supplied", "calculation_version"}
+    if name == "tests_app.samplesummary.jsonl" and row["sample_id"] in unfinished_samples:
+        return set(row) - {"sample_id"}
+    return {"backed_up_at"}
+
+
 def assert_holds_all_of(later, earlier):
     """A later release may add columns and rows, and must lose none."""
-    now = tables(later)
-    for name, rows in tables(earlier).items():
+    now, before = tables(later), tables(earlier)
+    tests = before["tests_app.testrecord.jsonl"].values()
+    unfinished_samples = {test["sample_id"] for test in tests if test["status"] != "approved"}
+    for name, rows in before.items():
         if name == "accounts.audithead.jsonl":  # an upgrade adds to the chain, which must go on from the same row
             (head,) = rows.values()
             assert now["accounts.auditentry.jsonl"][str(head["number"])]["sha256"] == head["sha256"]
             continue
         for key, row in rows.items():
-            wanted = {column: value for column, value in row.items() if column != "backed_up_at"}
+            wanted = {column: row[column] for column in set(row) - may_change(name, row, unfinished_samples)}
             assert {column: now[name][key][column] for column in wanted} == wanted
 
 
@@ -60,7 +71,8 @@ def test_a_backup_made_while_serving_moves_a_laboratory_from_sqlite_to_either_da
         source.run("backup", tmp_path / "moved.soilbench")
         assert b"Last backup: none" not in Visitor(source.port).sign_in("manager").send("GET", "/settings/backups/")[1]
     target.run("upgrade")  # empty, though it has been started
-    target.run("restore", tmp_path / "moved.soilbench")
+    warning = target.run("restore", tmp_path / "moved.soilbench").stdout
+    assert "Any number, or revision, given out after that would be given again" in warning
     assert target.run("verify").stdout == source.run("verify").stdout
     assert "already holds a laboratory" in target.run("restore", FIRST, check=False).stderr
 
@@ -92,7 +104,11 @@ def test_a_damaged_backup_is_refused_and_nothing_is_restored(installation, tmp_p
 
 def test_data_is_backed_up_before_a_migration(installation):
     installation.run("restore", FIRST)
-    installation.run("migrate", "exchange", "zero")
+    unapply = (
+        "from django.db import connection; from django.db.migrations.executor import MigrationExecutor; "
+        "MigrationExecutor(connection).migrate([('exchange', None)])"
+    )
+    installation.run("shell", "--command", unapply)
     installation.run("upgrade")
     (before,) = installation.folder.glob("backups/*-before-upgrade.soilbench")
     assert_holds_all_of(before, FIRST)

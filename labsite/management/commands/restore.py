@@ -16,7 +16,8 @@ class Command(BaseCommand):
 
     def handle(self, *, file: Path, **options: Any) -> None:
         try:
-            backup.restore(file)
+            warning = backup.restore(file)
         except backup.BackupError as error:
             raise CommandError(error) from error
         self.stdout.write(f"Restored from {file}.")
+        self.stdout.write(f"Warning: {warning} Before any work, have the manager open Settings, Serials.")
