@@ -1,7 +1,7 @@
 // The oven sheet: a tin's number, Enter, its dry mass, Enter.
 
 import { go } from "./grid.js";
-import { forget, isFinal, keep, kept, post } from "./outbox.js";
+import { element, forget, isFinal, keep, kept, post } from "./outbox.js";
 
 const finder = document.getElementById("tin");
 const note = document.getElementById("tin-note");
@@ -49,15 +49,37 @@ finder.addEventListener("keydown", (event) => {
   if (event.key !== "Enter") return;
   const number = finder.value.trim().toUpperCase();
   const found = rows.filter((row) => number && row.dataset.tin.toUpperCase() === number);
-  note.textContent = found.length > 1 ? `${found.length} tins have this number: check the sample.` : "";
-  if (!found.length) {
-    note.textContent = `No tin ${finder.value} is in the oven.`;
-    return finder.select();
-  }
-  cameByNumber = true;
+  const waiting = found.filter((row) => !massOf(row).value);
+  const candidates = waiting.length ? waiting : found;
+  note.textContent = found.length ? "" : `No tin ${finder.value} is in the oven.`;
+  if (!found.length) return finder.select();
   finder.value = "";
-  go(massOf(found.find((row) => !massOf(row).value) ?? found[0]));
+  if (candidates.length > 1) askWhich(candidates);
+  else weigh(candidates[0]);
 });
+
+function weigh(row) {
+  cameByNumber = true;
+  go(massOf(row));
+}
+
+/** No button has the focus, so the mass and the Enter that a balance sends next choose nothing. */
+function askWhich(candidates) {
+  const dialog = document.getElementById("which-tin");
+  const choices = candidates.map((row) => {
+    const { label, wet } = row.dataset;
+    const button = element("button", { type: "button" }, `${label}: ${wet} g wet`);
+    button.onclick = () => {
+      dialog.close();
+      weigh(row);
+    };
+    return element("p", {}, button);
+  });
+  dialog.querySelector("[data-choices]").replaceChildren(...choices);
+  dialog.querySelector("h2").textContent = `${candidates.length} sheets have tin ${candidates[0].dataset.tin}`;
+  dialog.showModal();
+  dialog.focus();
+}
 
 rows.forEach((row, index) => {
   const mass = massOf(row);

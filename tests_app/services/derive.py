@@ -13,8 +13,8 @@ from accounts.templatetags.pages import day
 from samples.models import Sample
 from soilcalc import supply
 from soilcalc.errors import Json
-from soilcalc.layout import layout, walk
 from soilcalc.sheet import Sheet, evaluate
+from tests_app import tins
 from tests_app.models import SampleSummary, Status, TestRecord
 from tests_app.services.runs import findings as findings
 from tests_app.services.sources import Offers, offers_for, open_questions
@@ -50,6 +50,7 @@ def record_warnings(
         *overdue_warnings(test.equipment_used, test.tested_on or laboratory.today()),
         *date_warnings(test, test.sample),
         *open_questions(test, typed, offers, siblings),
+        *tins.warnings(test, typed),
     ]
 
 
@@ -70,14 +71,7 @@ def recalculate(test: TestRecord, laboratory: Laboratory, siblings: Sequence[Tes
 
 def tins_in_oven(test: TestRecord) -> list[tuple[str, Json]]:
     """The path and readings of each row that has a wet mass and awaits its dry one."""
-    tins = []
-    for path, node, rows in walk(layout(test.definition.readings), test.readings):
-        if node.kind != "table":
-            continue
-        for index, row in enumerate(rows or ()):
-            if isinstance(row, dict) and "wet_g" in row and "dry_g" not in row:
-                tins.append((f"{path}.{index}", row))
-    return tins
+    return tins.in_oven(test)
 
 
 def result_changes(test: TestRecord, before: Json) -> list[audit.Change]:

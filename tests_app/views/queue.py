@@ -1,5 +1,6 @@
 """The technician's day: the work queue, and the tins in the oven."""
 
+from collections import Counter
 from datetime import timedelta
 from uuid import UUID
 
@@ -21,6 +22,7 @@ from tests_app.forms import AssignForm
 from tests_app.models import Status, TestRecord
 from tests_app.services import derive, orders, worksheets
 from tests_app.sheet_view import SheetView
+from tests_app.tins import number_of
 from tests_app.views.worksheet import get_test, require_owner
 
 MOST_IN_OVEN = 300
@@ -96,7 +98,7 @@ def oven(request: Request) -> HttpResponse:
     tests = (
         TestRecord.objects.visible_to(request.user).filter(in_oven=True).select_related("sample").order_by("created_at")
     )
-    tins = [
+    tins: list[Json] = [
         {
             "test": test,
             "path": path,
@@ -108,6 +110,9 @@ def oven(request: Request) -> HttpResponse:
         for path, row in derive.tins_in_oven(test)
     ]
     tins.sort(key=lambda tin: (not (number := tin["row"].get("tin_no", "")), len(number), number.upper()))
+    counts = Counter(number_of(tin["row"]) for tin in tins if "tin_no" in tin["row"])
+    for tin in tins:
+        tin["is_shared"] = counts[number_of(tin["row"])] > 1
     return render(request, "tests_app/oven.html", {"tins": tins, "shown": "oven", **_tabs(request)})
 
 
