@@ -154,9 +154,8 @@ def register(request: Request, pk: UUID) -> HttpResponse:
             numbers = " to ".join(dict.fromkeys((samples[0].number, samples[-1].number)))
             note = " Rows that were sent twice are registered once." if repeated else ""
             messages.success(request, f"Registered {numbers}.{note} Now order the tests.")
-            return redirect(
-                f"{reverse('order', args=[pk])}?first={samples[0].number}&last={samples[-1].number}&registered=1"
-            )
+            query = {"first": samples[0].number, "last": samples[-1].number, "registered": token}
+            return redirect(reverse("order", args=[pk], query=query))
     context = {
         "project": project,
         "rows": rows,

@@ -22,6 +22,15 @@ document.addEventListener("click", ({ target }) => {
   }
 });
 
+// A second click would order, upload or issue twice. A form that answers with a file leaves the page as it is.
+addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented || form.method !== "post" || event.submitter?.formTarget) return;
+  if (Date.now() - (form.sentAt ?? 0) < 2000 && form.sentBy === event.submitter) return event.preventDefault();
+  form.sentAt = Date.now();
+  form.sentBy = event.submitter;
+});
+
 document.addEventListener("keydown", (event) => {
   if (event.key === "/" && !event.target.matches("input, textarea, select") && document.getElementById("search")) {
     event.preventDefault();
@@ -37,7 +46,7 @@ document.querySelectorAll(".scroll").forEach((frame) => frames.observe(frame));
 
 if (document.body.dataset.user) {
   document.querySelectorAll("[data-forget]").forEach((done) => forget(done.dataset.forget));
-  sendWaiting();
+  addEventListener("load", sendWaiting); // by when a worksheet has taken over its own
   setInterval(sendWaiting, 10000);
   addEventListener("online", sendWaiting);
 }

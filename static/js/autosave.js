@@ -1,18 +1,18 @@
 // A worksheet that saves itself, and keeps on the device whatever the server does not yet have.
 
-import { cellNamed, setValue } from "./grid.js";
-import { csrfToken, element, forget, isFinal, keep, kept, post } from "./outbox.js";
+import { announce, cellNamed, setValue } from "./grid.js";
+import { csrfToken, Draft, element, isFinal, post } from "./outbox.js";
 
 const BOOKKEEPING = ["version", "saved_from"];
 const newPage = () => crypto.getRandomValues(new Uint32Array(3)).join("");
 
 /** Cells by name. The equipment lists share a name, so they go by what is chosen. */
 const byName = (fields) =>
-  Object.fromEntries(fields.map(([name, value]) => (name === "equipment" ? [`equipment ${value}`, "on"] : [name, value.trim()])));
+  Object.fromEntries(fields.map(([name, value]) => (name === "equipment" ? [`equipment ${value}`, "on"] : [name, value.replace(/\r\n/g, "\n").trim()])));
 
 export class Autosave {
   constructor(form, fields, sheet) {
-    Object.assign(this, { form, sheet, id: form.dataset.draft, page: newPage(), count: 0, savedCount: 0 });
+    Object.assign(this, { form, sheet, draft: new Draft(form.dataset.draft), page: newPage(), count: 0, savedCount: 0 });
     this.typed = () => fields().filter(([name]) => !BOOKKEEPING.includes(name));
     this.version = form.elements.version.value;
     this.base = byName(this.typed());
@@ -22,7 +22,7 @@ export class Autosave {
     addEventListener("online", () => this.later(0));
     addEventListener("beforeunload", (event) => this.isUnsaved() && !this.isKept && event.preventDefault());
     document.addEventListener("visibilitychange", () => this.later(0));
-    const draft = kept(this.id);
+    const draft = this.draft.adopt();
     if (draft) {
       Object.assign(this, { version: draft.version, base: draft.base, page: draft.from, count: draft.count });
       this.refill(byName(draft.fields));
@@ -60,7 +60,7 @@ export class Autosave {
 
   changed(delay) {
     this.count += 1;
-    this.isKept = keep(this.id, this.entry());
+    this.isKept = this.draft.keep(this.page, this.entry());
     if (!this.isInTrouble) this.say("", "Saving…");
     this.later(delay);
   }
@@ -85,9 +85,9 @@ export class Autosave {
     if (status === 200) {
       Object.assign(this, { version: body.version, savedCount: entry.count, base: byName(typed) });
       this.sheet.saved(body, edit);
-      if (this.isUnsaved()) keep(this.id, this.entry());
+      if (this.isUnsaved()) this.draft.keep(this.page, this.entry());
       else {
-        forget(this.id, entry.stamp);
+        this.draft.forget(entry.stamp);
         this.say("saved", `Saved at ${new Date().toLocaleTimeString([], { timeStyle: "short" })}`);
       }
     } else if (status === 409) {
@@ -104,10 +104,11 @@ export class Autosave {
 
   refill(values) {
     Object.keys(values).forEach((name) => cellNamed(this.form, name));
-    for (const cell of this.form.querySelectorAll("[name]:is(input, select):not([type=hidden])")) {
+    for (const cell of this.form.querySelectorAll("[name]:is(input, select, textarea):not([type=hidden])")) {
       const chosen = cell.name === "equipment" && [...cell.options].find((option) => values[`equipment ${option.value}`]);
       setValue(cell, chosen ? chosen.value : (values[cell.name] ?? ""));
     }
+    announce(this.form, "refilled");
     this.sheet.refilled();
   }
 

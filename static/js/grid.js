@@ -1,5 +1,7 @@
 // Moving about a form as in a spreadsheet: Enter, the arrows, a pasted block, and new rows.
 
+import { wireUndo } from "./undo.js";
+
 const isShown = (cell) => cell.offsetParent !== null;
 const isText = (cell) => cell.type === "text";
 const cellsIn = (root) => [...root.querySelectorAll("[data-cell]")].filter(isShown);
@@ -159,6 +161,7 @@ function onPaste(form, event) {
 }
 
 export function wireGrid(form) {
+  wireUndo(form);
   form.addEventListener("keydown", (event) => onKey(form, event));
   form.addEventListener("focusin", ({ target }) => (blankOnArrival = target.value ? null : target));
   form.addEventListener("paste", (event) => onPaste(form, event));

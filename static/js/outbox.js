@@ -27,6 +27,61 @@ export function forget(id, stamp) {
   if (entry && (stamp === undefined || entry.stamp === stamp)) localStorage.removeItem(prefix + id);
 }
 
+const SILENT_MS = 90_000; // a hidden tab's timers run about once a minute
+const ownedHere = new Set();
+
+function keptIds() {
+  try {
+    return Object.keys(localStorage)
+      .filter((key) => key.startsWith(prefix))
+      .map((key) => key.slice(prefix.length));
+  } catch {
+    return []; // storage is switched off
+  }
+}
+
+/** What one open page has typed. Each tab has its own, so that none erases another's. */
+export class Draft {
+  constructor(name) {
+    this.name = name;
+    addEventListener("pagehide", () => this.touch({ isLeft: true }));
+    addEventListener("pageshow", () => this.touch({ isLeft: false }));
+    setInterval(() => this.touch({}), 20_000);
+  }
+
+  /** Take over one that a closed, reloaded or crashed page left. */
+  adopt() {
+    const ids = keptIds().filter((id) => id === this.name || id.startsWith(`${this.name}@`));
+    const isLeft = (entry) => entry && (entry.isLeft || !(Date.now() - entry.aliveAt < SILENT_MS));
+    const left = ids.filter((id) => isLeft(kept(id)));
+    const [id] = left.sort((one, other) => (kept(other).aliveAt ?? 0) - (kept(one).aliveAt ?? 0));
+    if (!id) return null;
+    this.id = id;
+    ownedHere.add(id);
+    this.touch({ isLeft: false });
+    return kept(id);
+  }
+
+  /** False when the device will not store it. */
+  keep(owner, entry) {
+    const id = `${this.name}@${owner}`;
+    const isKept = keep(id, { ...entry, aliveAt: Date.now() });
+    if (isKept && this.id && this.id !== id) forget(this.id);
+    this.id = id;
+    ownedHere.add(id);
+    return isKept;
+  }
+
+  forget(stamp) {
+    forget(this.id, stamp);
+  }
+
+  touch(state) {
+    const entry = this.id && kept(this.id);
+    if (entry) keep(this.id, { ...entry, ...state, aliveAt: Date.now() });
+  }
+}
+
 export function csrfToken() {
   return document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
 }
@@ -54,24 +109,17 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
-function waiting(ownedHere) {
-  let keys = [];
-  try {
-    keys = Object.keys(localStorage);
-  } catch {
-    // Storage is switched off, so nothing can be waiting.
-  }
-  return keys
-    .filter((key) => key.startsWith(prefix))
-    .map((key) => key.slice(prefix.length))
-    .filter((id) => !ownedHere.includes(id))
+function waiting() {
+  const rowsHere = [...document.querySelectorAll("tr[data-draft]")].map((row) => row.dataset.draft);
+  return keptIds()
+    .filter((id) => !ownedHere.has(id) && !rowsHere.includes(id))
     .map((id) => [id, kept(id)])
     .filter(([, entry]) => entry?.url);
 }
 
 function notice(id, entry) {
   const link = element("a", { href: entry.page }, entry.label);
-  const state = entry.refused ? ` could not be saved. ${entry.refused}` : " are kept on this device, and will be sent.";
+  const state = entry.refused ? ` could not be saved. ${entry.refused} Open the sheet to put that right.` : " are kept on this device, and will be sent.";
   const box = element("div", { className: "notice warning" }, "Readings for ", link, state);
   if (entry.refused) {
     const discard = element("button", { type: "button", className: "small" }, "Discard them");
@@ -87,14 +135,13 @@ function notice(id, entry) {
 
 /** Send what other pages left behind, and show what is still waiting. */
 export async function sendWaiting() {
-  const ownedHere = [...document.querySelectorAll("[data-draft]")].map((owner) => owner.dataset.draft);
-  for (const [id, entry] of waiting(ownedHere)) {
+  for (const [id, entry] of waiting()) {
     if (entry.refused) continue;
     const { status, body } = await post(entry.url, entry.fields);
     if (status === 200) forget(id, entry.stamp);
-    else if (isFinal(status) && kept(id)?.stamp === entry.stamp) keep(id, { ...entry, refused: body.message });
+    else if (isFinal(status) && kept(id)?.stamp === entry.stamp) keep(id, { ...kept(id), refused: body.message });
   }
-  const left = waiting(ownedHere);
+  const left = waiting();
   const box = document.getElementById("outbox");
   const state = JSON.stringify(left.map(([id, entry]) => [id, entry.refused]));
   if (box.dataset.state !== state) box.replaceChildren(...left.map(([id, entry]) => notice(id, entry)));

@@ -1,7 +1,7 @@
 // The grid of new samples, kept on the device until they are registered.
 
-import { cellNamed, setValue, wireGrid } from "./grid.js";
-import { keep, kept } from "./outbox.js";
+import { announce, cellNamed, setValue, wireGrid } from "./grid.js";
+import { Draft } from "./outbox.js";
 
 const form = document.querySelector("form[data-draft]");
 const toggle = document.getElementById("describe");
@@ -11,14 +11,19 @@ function showDescription() {
   for (const part of form.querySelectorAll("[data-described]")) part.hidden = !toggle.checked;
 }
 
+const draft = new Draft(form.dataset.draft);
+const keep = () => draft.keep(form.elements.token.value, { fields: typed(), token: form.elements.token.value });
+
 wireGrid(form);
 if (!typed().length) {
-  const draft = kept(form.dataset.draft);
+  const left = draft.adopt();
   // With its own token, a draft whose answer was lost is not registered again.
-  if (draft?.token) form.elements.token.value = draft.token;
-  for (const [name, value] of draft?.fields ?? []) setValue(cellNamed(form, name), value);
+  if (left?.token) form.elements.token.value = left.token;
+  for (const [name, value] of left?.fields ?? []) setValue(cellNamed(form, name), value);
+  announce(form, "refilled");
 }
+if (typed().length) keep();
 toggle.checked = [...form.querySelectorAll("[data-described] [data-cell]")].some((cell) => cell.value);
 showDescription();
 toggle.addEventListener("change", showDescription);
-form.addEventListener("input", () => keep(form.dataset.draft, { fields: typed(), token: form.elements.token.value }));
+form.addEventListener("input", keep);

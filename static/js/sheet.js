@@ -4,6 +4,7 @@ import { Autosave } from "./autosave.js";
 import { wireConstants } from "./constants.js";
 import { firstToType, wireGrid } from "./grid.js";
 import { post } from "./outbox.js";
+import { wireSeries } from "./series.js";
 
 const form = document.querySelector("[data-calculate]");
 const panel = document.getElementById("panel");
@@ -18,7 +19,7 @@ function showWays() {
   const parts = [...form.querySelectorAll("[data-way]")];
   const inUse = new Set([...form.querySelectorAll("[data-question]")].map((list) => `${list.dataset.question}|${list.value}`));
   for (const part of parts) {
-    if ([...part.querySelectorAll("input")].some((cell) => cell.value)) inUse.add(part.dataset.way);
+    if ([...part.querySelectorAll("input, textarea")].some((cell) => cell.value)) inUse.add(part.dataset.way);
   }
   for (const part of parts) part.hidden = !inUse.has(part.dataset.way);
 }
@@ -56,6 +57,7 @@ function changed() {
 }
 
 wireGrid(form);
+wireSeries(form);
 wireConstants(form, showWays);
 form.addEventListener("input", (event) => (event.target.matches("[data-question]") ? showWays() : changed()));
 if (form.dataset.save) {
