@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from functools import cache
 
 from soilcalc.numbers import parse_number
 from soilcalc.standards import Standard
@@ -24,6 +25,7 @@ _BY_INCHES = {
     "1 1/2": "37.5", "1.5": "37.5", "1": "25", "3/4": "19", "0.75": "19", "5/8": "16", "1/2": "12.5", "0.5": "12.5",
     "3/8": "9.5", "0.375": "9.5", "5/16": "8", "1/4": "6.3", "0.25": "6.3",
 }  # fmt: skip
+_OTHER_SIZES = "90 53 45 31.5 26.5 22.4 13.2 11.2 6.7 5.6 0.63 0.315 0.2 0.16 0.1 0.08 0.02 0.006 0.002"
 _NUMBERED = re.compile(r"(?:#|no\.?|number)\s*(\d+)")
 _INCHES = re.compile(r"([\d/. -]+?)\s*(?:\"|”|''|′′|in\.?|inch|inches)")
 _MICRONS = re.compile(r"([\d.,]+)\s*-?\s*(?:μm?|um?|mic\.?|microns?)")
@@ -31,6 +33,13 @@ _MICRONS = re.compile(r"([\d.,]+)\s*-?\s*(?:μm?|um?|mic\.?|microns?)")
 
 def ready_set(standard: Standard) -> list[str]:
     return SIEVE_SETS[standard].split()
+
+
+@cache
+def usual_sizes_mm() -> frozenset[Decimal]:
+    """The openings of the IS, ASTM, BS and ISO series, and the size at which clay begins."""
+    sizes = [*" ".join(SIEVE_SETS.values()).split(), *_BY_NUMBER.values(), *_BY_INCHES.values(), *_OTHER_SIZES.split()]
+    return frozenset(map(Decimal, sizes))
 
 
 def parse_size_mm(value: object, unit: str = "mm") -> Decimal:

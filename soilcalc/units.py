@@ -120,7 +120,7 @@ _SIMPLE: dict[Kind, _Rows] = {
     Kind.DENSITY: [("pcf", _POUND / _FOOT**3, "lbf/ft3")],
     Kind.TEMPERATURE: [("°C", 1, "c ° degc degreec degreesc celsius centigrade oc")],
     Kind.ANGLE: [("°", 1, "deg degs degree degrees")],
-    Kind.PERCENTAGE: [("%", 1, "pct percent percentage pc")],
+    Kind.PERCENTAGE: [("%", 1, "pct percent percentage pc"), ("fraction", 100, "g/g")],
     Kind.DIVISIONS: [("div", 1, "divs divn division divisions")],
 }
 _FAHRENHEIT = Unit("°F", Kind.TEMPERATURE, Fraction(5, 9), Fraction(32))
@@ -136,6 +136,20 @@ _RATIOS: list[tuple[Kind, Kind, Kind, Fraction | int]] = [
     (Kind.AREA, Kind.TIME, Kind.CONSOLIDATION, 1),
     (Kind.AREA, Kind.FORCE, Kind.COMPRESSIBILITY, 1),
 ]
+
+_OFFERED = {
+    Kind.MASS: "g kg mg lb oz",
+    Kind.LENGTH: "m cm mm µm km ft in",
+    Kind.AREA: "mm² cm² m² in² ft²",
+    Kind.VOLUME: "cm³ l m³ in³ ft³",
+    Kind.FORCE: "N kN kgf lbf",
+    Kind.STRESS: "kPa MPa kg/cm² t/m² psi psf ksf tsf",
+    Kind.DENSITY: "g/cm³ kg/m³ kN/m³ pcf",
+    Kind.TIME: "s min h days",
+    Kind.TEMPERATURE: "°C °F",
+    Kind.PERCENTAGE: "% fraction",
+    Kind.RING_FACTOR: "N/div kN/div kgf/div lbf/div",
+}
 
 
 def _plain(spelling: str) -> str:
@@ -154,7 +168,7 @@ def _listed() -> Iterator[tuple[Unit, list[str]]]:
             yield Unit(symbol, kind, Fraction(size)), [symbol, *others.split()]
     yield _FAHRENHEIT, ["°F", "f", "degf", "degreef", "degreesf", "fahrenheit"]
     for symbol, size, others in _SIMPLE[Kind.LENGTH]:
-        words = [word for word in (symbol, *others.split()) if word.isalpha()]
+        words = [word for word in (symbol, *others.split()) if word.isalpha() and word != "u"]
         yield Unit(f"{symbol}²", Kind.AREA, Fraction(size) ** 2), [f"{word}2" for word in words]
         yield Unit(f"{symbol}³", Kind.VOLUME, Fraction(size) ** 3), [f"{word}3" for word in words]
 
@@ -194,6 +208,13 @@ def find_unit(spelling: str, kind: Kind | None = None) -> Unit | None:
     if len(spelling) > 40:
         return None
     return next((unit for unit in _meanings(spelling) if kind in (None, unit.kind)), None)
+
+
+def usual_units(spelling: str) -> list[str]:
+    """The symbols to offer in place of this unit, its own first."""
+    unit = find_unit(spelling)
+    others = _OFFERED.get(unit.kind, "").split() if unit else []
+    return list(dict.fromkeys([spelling, *others])) if spelling else []
 
 
 def can_convert(spelling: str, wanted: str) -> bool:
