@@ -1,5 +1,6 @@
 """API routes for importing and exporting."""
 
+import json
 from typing import Any
 
 from django.db.models import QuerySet
@@ -14,8 +15,11 @@ from rest_framework.response import Response
 from accounts import api
 from exchange import transfers
 from exchange.exporting import FORMATS
+from exchange.limits import Unreadable
 from exchange.models import Transfer
-from exchange.sheets.columns import kinds
+from exchange.saved_mappings import LONGEST_NAME
+from exchange.sheets.columns import import_kinds, kinds
+from exchange.sheets.mapping import read_mapping
 from exchange.views import file_of
 from samples.models import Project
 
@@ -36,9 +40,30 @@ class Upload(api.Strict):
     skip_bad_rows = serializers.BooleanField(default=False)
     submit = serializers.BooleanField(default=False, help_text="Send finished tests for review.")
     method = serializers.ChoiceField(
-        list(kinds()), required=False, help_text="What the sheet holds, if it does not say."
+        list(import_kinds()), required=False, help_text="What the sheet holds, if it does not say."
     )
     decimal_mark = serializers.ChoiceField(["point", "comma"], required=False)
+    tested_by = serializers.CharField(
+        max_length=200, required=False, help_text="The other laboratory whose results without readings these are."
+    )
+    sheets = serializers.JSONField(
+        required=False,
+        help_text='How to read each sheet, by its name or `*`, as JSON: `{"*": {"columns": {"Sondeo": "borehole"}}}`.',
+    )
+    mapping = serializers.CharField(
+        max_length=LONGEST_NAME, required=False, help_text="A saved mapping. `report.mappings` lists those that fit."
+    )
+    save_mapping = serializers.CharField(
+        max_length=LONGEST_NAME, required=False, help_text="Save the mapping under this name, if the file is imported."
+    )
+
+    def validate_sheets(self, sheets: object) -> object:
+        if not isinstance(sheets, dict) or "\\u0000" in json.dumps(sheets):
+            raise serializers.ValidationError("Give an object, with a mapping for each sheet's name.")
+        try:
+            return {name: read_mapping(one).model_dump(exclude_defaults=True) for name, one in sheets.items()}
+        except Unreadable as error:
+            raise serializers.ValidationError(str(error)) from None
 
 
 class Export(api.Strict):
@@ -64,7 +89,9 @@ class Transfers(mixins.RetrieveModelMixin, viewsets.GenericViewSet[Transfer]):
 
 
 class Imports(Transfers):
-    """Imports. `report.applied` tells whether anything was stored, and `report.problems` why not."""
+    """Imports. `report.applied` tells whether anything was stored, `report.problems` why not, and
+    `report.not_taken` what was left out.
+    """
 
     queryset = Transfer.objects.filter(is_export=False).defer("content")
     parser_classes = [parsers.MultiPartParser]

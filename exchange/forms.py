@@ -3,6 +3,7 @@
 from django import forms
 
 from exchange.exporting import FORMATS
+from exchange.saved_mappings import LONGEST_NAME
 from exchange.sheets.columns import REGISTER, kinds
 
 DECIMAL_MARKS = [("", "As the file shows"), ("point", "Point: 1.234"), ("comma", "Comma: 1,234")]
@@ -23,6 +24,18 @@ class OptionsForm(forms.Form):
         label="The sheet holds", required=False, choices=lambda: [("", "As the file says"), *kinds().items()]
     )
     decimal_mark = forms.ChoiceField(required=False, choices=DECIMAL_MARKS)
+    tested_by = forms.CharField(
+        label="Results without readings are from",
+        required=False,
+        max_length=200,
+        help_text="Name the other laboratory. Left blank, they are this laboratory's earlier results.",
+    )
+    save_mapping = forms.CharField(
+        label="Save this mapping as",
+        required=False,
+        max_length=LONGEST_NAME,
+        help_text="It is saved when you import, and offered for the next file with these headings.",
+    )
     submit = forms.BooleanField(label="Send finished tests for review", required=False)
     skip_bad_rows = forms.BooleanField(label="Skip the rows with problems, and import the rest", required=False)
 

@@ -9,13 +9,13 @@ from accounts import records
 from accounts.audit import audited
 from accounts.jobs import Progress, no_progress
 from accounts.models import STAFF, Laboratory, User
-from exchange import limits
+from exchange import formats, limits, saved_mappings
 from exchange.ags import intake as ags_intake
 from exchange.ags import reader as ags_reader
 from exchange.report import Intake, Options, Report
+from exchange.sheets import ags_workbook, workbooks
 from exchange.sheets import intake as sheets_intake
 from exchange.sheets import text as sheets_text
-from exchange.sheets import workbooks
 from samples.models import Project
 from samples.services import save_project
 from soilcalc.errors import Json
@@ -43,6 +43,7 @@ def import_file(
     report, applied, filename = Report(), False, limits.without_controls(filename)
     try:
         groups, grids = _read(content, filename, report)
+        options = saved_mappings.with_saved(options, grids, report)
         with audited():
             project = Project.objects.filter(code__iexact=code).first()
             if project is None:
@@ -56,14 +57,16 @@ def import_file(
                 sheets_intake.take_in(grids, intake)
             if dry_run or (report.problem_count and not options.skip_bad_rows):
                 raise _Undo
+            if options.save_mapping and grids:
+                saved_mappings.save(options.save_mapping, report.sheets, by=by)
         applied = True
     except _Undo:
         pass
     except limits.Unreadable as error:
-        report = Report(sheets=report.sheets)
+        report = Report(sheets=report.sheets, mappings=report.mappings)
         report.problem(filename, None, "", str(error))
     except ValidationError as refusal:
-        report = Report()
+        report = Report(sheets=report.sheets)
         report.problem(filename, None, "", " ".join(refusal.messages))
     return {"project": code, "applied": applied} | report.as_json()
 
@@ -72,8 +75,12 @@ def _read(content: bytes, filename: str, report: Report) -> tuple[dict[str, ags_
     """By what the file holds, whatever its name ends in."""
     limits.check_size(len(content))
     if workbooks.is_workbook(content):
-        return {}, workbooks.read(content)
+        grids = workbooks.read(content)
+        groups = ags_workbook.read(grids, report)
+        return groups, [] if groups else grids
+    formats.refuse_other_bytes(content)
     text, note = limits.decode(content)
+    formats.refuse_other_text(text)
     report.note(note)
     if ags_reader.is_ags(text):
         return ags_reader.read(text, report), []

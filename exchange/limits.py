@@ -2,12 +2,14 @@
 
 import codecs
 import re
+from dataclasses import dataclass
 
 MOST_BYTES = 50 * 2**20
 MOST_ROWS = 500_000
 MOST_COLUMNS = 500
 MOST_CELLS = 20_000_000
 MOST_UNPACKED_BYTES = 500 * 2**20
+SPARE_ROWS = 50  # headings and titles are not held against a file
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -35,6 +37,31 @@ def check_size(size: int) -> None:
 def check_rows(count: int) -> None:
     if count > MOST_ROWS:
         raise Unreadable(f"This file has more than {MOST_ROWS:,} rows, which is the limit. Split it.")
+
+
+@dataclass
+class Tally:
+    """A running count of a file's rows and cells, which raises Unreadable as soon as it passes a limit."""
+
+    rows: int = 0
+    cells: int = 0
+
+    def add(self, width: int, times: int = 1) -> None:
+        if width > MOST_COLUMNS:
+            raise Unreadable(f"This file has more than {MOST_COLUMNS} columns, which is the limit.")
+        self.rows += times
+        check_rows(self.rows - SPARE_ROWS)
+        self.add_cells(width * times)
+
+    def add_rows(self, widths: list[int]) -> None:
+        self.add(max(widths, default=0), times=0)
+        self.add(0, times=len(widths))
+        self.add_cells(sum(widths))
+
+    def add_cells(self, count: int) -> None:
+        self.cells += count
+        if self.cells > MOST_CELLS:
+            raise Unreadable(f"This file has more than {MOST_CELLS:,} cells, which is the limit. Split it.")
 
 
 def without_controls(text: str) -> str:
@@ -72,6 +99,7 @@ def decode(content: bytes) -> tuple[str, str]:
         text, note = _decode_mixed(content.removeprefix(codecs.BOM_UTF8))
     if len(_CONTROLS.findall(text[:2000])) > 20:
         raise Unreadable("This is not a CSV, xlsx, xls, ods or AGS file.")
-    text = re.sub(r"\r+\n|\r", "\n", without_controls(text))
-    check_rows(text.count("\n") - 50)  # headings and titles are not held against it
-    return text, note
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    check_rows(text.count("\n") - SPARE_ROWS)
+    return without_controls(text), note

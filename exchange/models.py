@@ -1,4 +1,4 @@
-"""Files on their way in or out."""
+"""Files on their way in or out, and the mappings that they are read by."""
 
 import uuid
 from datetime import timedelta
@@ -40,3 +40,16 @@ class Transfer(models.Model):
     def clear_old(cls) -> None:
         if (old := cls.objects.filter(created_at__lt=timezone.now() - KEPT_FOR)).exists():
             old.only("pk").delete()
+
+
+class SavedMapping(models.Model):
+    """How a laboratory's own layout of spreadsheet is to be read."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    name = models.CharField(max_length=80, unique=True)
+    sheets = models.JSONField(default=list)  # each with the `shape` that it is known by, and its `mapping`
+    saved_at = models.DateTimeField(default=timezone.now)
+    saved_by = models.CharField(max_length=150, blank=True)
+
+    def __str__(self) -> str:
+        return self.name

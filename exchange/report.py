@@ -21,6 +21,10 @@ class Options:
     method: str = ""  # a method's key or "register", where the file does not say
     decimal_mark: str = ""  # "point" or "comma", where the file does not show
     matches: dict[str, str] = field(default_factory=dict)  # heading in the file: column's key, or "" to ignore it
+    sheets: dict[str, Json] = field(default_factory=dict)  # by a sheet's name or "*": what the user has shown of it
+    mapping: str = ""  # the name of a saved mapping to use
+    save_mapping: str = ""  # a name to save this import's mapping under
+    tested_by: str = ""  # the other laboratory whose results without readings these are
 
 
 @dataclass
@@ -35,6 +39,10 @@ class Report:
     sheets: list[Json] = field(default_factory=list)
     groups: dict[str, int] = field(default_factory=dict)  # AGS rows taken in
     left_out: dict[str, int] = field(default_factory=dict)
+    not_taken: dict[str, None] = field(default_factory=dict)  # what of the file is not stored, in a few words each
+    unknown_tables: list[str] = field(default_factory=list)  # what was seen where no headings were known
+    headings_seen: set[str] = field(default_factory=set)
+    mappings: list[str] = field(default_factory=list)  # the saved ones that fit this file
 
     def did(self, outcome: str, kind: str, name: object, detail: str = "") -> None:
         self.counts[outcome][kind] += 1
@@ -55,6 +63,12 @@ class Report:
         if message and (message in self.notes or len(self.notes) < MOST_LISTED):
             self.notes.setdefault(message, []).extend([row] if row else [])
 
+    def leave_out(self, what: str, note: str, row: int | None = None) -> None:
+        """Note data that is not stored, so that the import is not called whole."""
+        if len(self.not_taken) < MOST_LISTED:
+            self.not_taken[what] = None
+        self.note(note, row)
+
     def as_json(self) -> Json:
         def where(rows: list[int]) -> str:
             listed = ", ".join(map(str, rows[:8])) + (f" and {len(rows) - 8} more" if len(rows) > 8 else "")
@@ -62,8 +76,24 @@ class Report:
 
         answer: dict[str, Any] = {outcome: dict(counts) for outcome, counts in self.counts.items()}
         answer |= {name: getattr(self, name) for name in ("items", "problem_count", "sheets", "groups", "left_out")}
+        answer["mappings"] = self.mappings
+        answer["not_taken"] = [*self.not_taken, *(f"group {name}" for name, count in self.left_out.items() if count)]
+        if self.problem_count:
+            answer["not_taken"].append("rows with problems")
         answer["problems"] = sorted(self.problems, key=lambda problem: (problem["sheet"], problem["row"] or 0))
         return answer | {"notes": [message + where(sorted(set(rows))) for message, rows in self.notes.items()]}
+
+
+def conclusion(report: Json) -> str:
+    """The last word on an import. It is “Imported.” only where all of the file was taken in."""
+    if not report.get("applied"):
+        return "Nothing was stored."
+    left_out = report.get("not_taken", [])
+    listed = ", ".join(left_out[:8]) + (f" and {len(left_out) - 8} more" if len(left_out) > 8 else "")
+    is_new = any(kind != "projects" for outcome in ("created", "changed") for kind in report[outcome])
+    if not is_new:
+        return f"Nothing new was stored. Left out: {listed}." if left_out else "Nothing new was stored."
+    return f"Only part of the file was stored. Left out: {listed}." if left_out else "Imported."
 
 
 @dataclass

@@ -8,14 +8,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.access import Request, staff
 from accounts.pages import bind, download, form_page
-from exchange import transfers
+from exchange import mapping_form, saved_mappings, transfers
 from exchange.exporting import CONTENT_TYPES
 from exchange.forms import ExportForm, OptionsForm, UploadForm
+from exchange.limits import without_controls
 from exchange.models import Transfer
+from exchange.report import conclusion
 from exchange.sheets import export as sheets_export
-from exchange.sheets.columns import columns_of, kinds
+from exchange.sheets.columns import import_kinds, kinds
 from samples.models import Project
 from samples.views import get_project
+from soilcalc.errors import Json
 
 
 def file_of(transfer: Transfer) -> HttpResponse:
@@ -48,37 +51,38 @@ def preview(request: Request, pk: UUID) -> HttpResponse:
     transfer = get_object_or_404(request.user.transfers, pk=pk, is_export=False)
     if transfer.job and (not transfer.job.is_over or transfer.job.error):
         return redirect(transfer.job)
-    form, report = bind(OptionsForm, request, initial=transfer.options), transfer.report
+    report = transfer.report
+    form = bind(OptionsForm, request, initial=transfer.options)
     if form.is_valid() and not report.get("applied"):
-        matches = dict(zip(request.POST.getlist("heading"), request.POST.getlist("key"), strict=False))
-        chosen = {heading: key for heading, key in matches.items() if key and "\x00" not in heading + key}
-        transfers.begin_import(transfer, dry_run="import" not in request.POST, matches=chosen, **form.cleaned_data)
+        _try_again(request, transfer, form.cleaned_data)
         return redirect(transfer.job or transfer)
-    matched = transfer.options.get("matches", {})
-    sheets = [
-        sheet
-        | {
-            "title": kinds().get(sheet["kind"], "not known"),
-            "unknown": [column for column in sheet["columns"] if not column["key"] or column["heading"] in matched],
-            "choices": [column for column in columns_of(sheet["choices"]) if column.is_read],
-        }
-        for sheet in report.get("sheets", ())
-    ]
-    kinds_counted = dict.fromkeys(
-        kind for outcome in ("created", "changed", "skipped") for kind in report.get(outcome, ())
-    )
+    outcomes = ("created", "changed", "skipped")
+    kinds_counted = dict.fromkeys(kind for outcome in outcomes for kind in report.get(outcome, ()))
     context = {
         "transfer": transfer,
         "report": report,
+        "conclusion": conclusion(report),
         "form": form,
-        "sheets": sheets,
-        "counts": [
-            (kind, [report[outcome].get(kind, 0) for outcome in ("created", "changed", "skipped")])
-            for kind in kinds_counted
-        ],
+        "sheets": mapping_form.sheets_shown(report.get("sheets", [])),
+        "kinds": import_kinds().items(),
+        "is_quick": len(transfer.content) <= transfers.SMALL_FILE_BYTES,
+        "counts": [(kind, [report[outcome].get(kind, 0) for outcome in outcomes]) for kind in kinds_counted],
         "project": Project.objects.filter(code__iexact=transfer.project_code).first(),
     }
     return render(request, "exchange/preview.html", context)
+
+
+def _try_again(request: Request, transfer: Transfer, options: Json) -> None:
+    posted = request.POST
+    if "forget" in posted:
+        saved_mappings.forget(without_controls(posted["forget"]), by=request.user)
+    if "mapping" in posted:
+        options["mapping"] = without_controls(posted["mapping"])
+    else:
+        options["sheets"] = mapping_form.read_sheets(transfer.report.get("sheets", []), posted)
+    pairs = zip(posted.getlist("heading"), posted.getlist("key"), strict=False)
+    options["matches"] = {heading: key for heading, key in pairs if key and "\x00" not in heading + key}
+    transfers.begin_import(transfer, dry_run="import" not in posted, **options)
 
 
 @staff

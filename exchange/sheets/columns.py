@@ -1,24 +1,20 @@
-"""The columns of a register and of each method's sheet, and the headings that they go by."""
+"""The columns of a register and of each method's sheet."""
 
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
+from functools import cache
 
+from exchange.sheets.words import plain_heading, words_of
 from samples.forms import DESCRIPTION_FIELDS
-from soilcalc.display import heading
 from soilcalc.errors import join_path
 from soilcalc.layout import Node, Nodes, layout
+from soilcalc.method import Output
 from soilcalc.registry import all_methods, orderable_methods
 from soilcalc.sample import sample_outputs
 
 REGISTER = "register"
-_UNIT = r"g|gm|gms|kg|mg|mm|cm|m|ft|feet|in|inch|%|[µμu]m?|microns?|cm[3³]|cc|ml|n|kn|kgf|min|sec|s|°c|°f"
-_WRITTEN_UNIT = re.compile(rf"[(\[]([^()\[\]]*)[)\]]\s*$|(?:,|\s+in|_|\s)\s*({_UNIT})\s*$", re.IGNORECASE)
-_FILLERS = re.compile(r"\b(wt|weight|mass|of|the|and|with)\b")
-_SAME = {"container": "tin", "can": "tin", "number": "no", "moisture": "water", "ref": "reference", "lab": "laboratory"}
+BOREHOLES = "boreholes"
 
 
 @dataclass(frozen=True)
@@ -26,7 +22,7 @@ class Column:
     key: str
     label: str
     unit: str = ""
-    also: str = ""  # other headings, separated by commas
+    also: str = ""  # other headings, written as the vocabulary's patterns are
     node: Node | None = None
     is_read: bool = True  # False for what an export adds and an import passes over
 
@@ -34,84 +30,76 @@ class Column:
     def heading(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
+    @property
+    def is_numeric(self) -> bool:
+        return bool(self.unit) or self.key.startswith("result.") or bool(self.node and self.node.kind == "number")
+
 
 IDENTITY = (
-    Column("number", "Laboratory no.", also="laboratory number, lab sample no"),
-    Column("borehole", "Borehole", also="bh, bh no, borehole no, borehole id, hole, hole id, location, loca id, pit"),
-    Column(
-        "client_reference", "Client's reference", also="sample, sample no, sample id, sample ref, reference, client ref"
-    ),
-    Column("depth_top_m", "Top depth", "m", "depth, top, from, depth from, sample depth, depth top"),
-    Column("sample_type", "Sample type", also="type"),
+    Column("number", "Laboratory no."),
+    Column("borehole", "Borehole"),
+    Column("client_reference", "Client's reference"),
+    Column("depth_top_m", "Top depth", "m"),
+    Column("sample_type", "Sample type"),
 )
 BOREHOLE = (
-    Column("kind", "Location type", also="borehole type"),
+    Column("kind", "Location type"),
     Column("easting_m", "Easting", "m"),
     Column("northing_m", "Northing", "m"),
     Column("chainage_m", "Chainage", "m"),
-    Column("ground_level_m", "Ground level", "m", "gl, rl, reduced level"),
-    Column("water_table_m", "Water table", "m", "depth to water table, gwt"),
+    Column("ground_level_m", "Ground level", "m"),
+    Column("water_table_m", "Water table", "m"),
 )
 SAMPLE = (
-    Column("depth_base_m", "Base depth", "m", "base, to, depth to, bottom, depth base"),
-    Column("sampled_on", "Date sampled", also="sampled, sampling date"),
-    Column("received_on", "Date received", also="received, date of receipt"),
-    Column("condition", "Condition", also="condition on receipt"),
-    Column("description", "Description", also="soil description, visual description"),
-    *(
-        Column(name, name.replace("_", " ").capitalize(), also="color" * (name == "colour"))
-        for name in DESCRIPTION_FIELDS
-    ),
+    Column("depth_base_m", "Base depth", "m"),
+    Column("sampled_on", "Date sampled"),
+    Column("received_on", "Date received"),
+    Column("condition", "Condition"),
+    Column("description", "Description"),
+    *(Column(name, name.replace("_", " ").capitalize()) for name in DESCRIPTION_FIELDS),
     Column("ags_id", "AGS sample ID"),
 )
+SPECIMEN = Column("specimen", "Specimen")
+TESTED_ON = Column("tested_on", "Date of test")
 TEST = (
-    Column("method", "Test", also="method"),
+    Column("method", "Test"),
     Column("run", "Run"),
-    Column("tested_on", "Date of test", also="date tested, tested, date"),
+    SPECIMEN,
+    TESTED_ON,
     Column("deviations", "Deviations"),
     Column("status", "Status", is_read=False),
 )
-FINDINGS = {"status": "Status", "tested_by": "Tested by", "IS": "IS 1498 class", "ASTM": "USCS class"}
-FINDINGS |= {"AASHTO": "AASHTO group", "BS": "BS 5930 plasticity"}
-
-
-def _words(text: str) -> str:
-    text = re.sub(r"[\W_]+", " ", unicodedata.normalize("NFKC", text).casefold().replace("'s", "").replace("’s", ""))
-    return "".join(_SAME.get(word, word) for word in _FILLERS.sub(" ", text).split())
-
-
-@lru_cache(maxsize=4096)
-def plain_heading(text: str) -> tuple[str, str]:
-    """A heading's bare words, and the unit that it gives."""
-    text = text.strip()[:200].replace("（", "(").replace("）", ")")
-    match = _WRITTEN_UNIT.search(text)
-    if match and match.start():
-        return _words(text[: match.start()]), (match[1] or match[2] or "").strip()
-    return _words(text), ""
-
-
-_ALSO = {
-    "tin_g": "empty tin, tare",
-    "blows": "no of blows",
-    "size_mm": "sieve size, size, is sieve, aperture",
-    "retained_g": "soil retained",
-    "dry_mass_g": "dry mass, total dry mass, sample mass, initial dry mass",
-    "water_content_pct": "water content",
-    "specific_gravity": "g, gs",
-    "temperature_c": "temp",
-    "minutes": "elapsed time",
-    "empty_g": "w1",
-    "with_soil_liquid_g": "w3",
-    "with_liquid_g": "w4",
+FINDINGS = {
+    "status": "Status",
+    "tested_by": "Tested by",
+    "IS": "IS 1498 class",
+    "ASTM": "USCS class",
+    "AASHTO": "AASHTO group",
+    "BS": "BS 5930 plasticity",
 }
+
+# What an import reads besides the columns of the templates.
+SIZE = Column("points.size_mm", "Sieve", "mm")
+PASSING = Column("points.passing_pct", "Passing", "%")
+RETAINED = Column("points.retained_pct", "Retained on each sieve", "%")
+CUMULATIVE = Column("points.cumulative_pct", "Cumulative retained", "%")
+PERCENTAGES = (PASSING, CUMULATIVE, RETAINED)
+SIEVE_SIZE = "sieves.size_mm"
+SIEVE_MASS = "sieves.retained_g"
+RUNNING_MASS = "sieves.cumulative_g"
+UNIT = Column("unit", "Unit of the column before")
+SERIAL = Column("serial", "Serial no.", is_read=False)
+WORKED = Column("worked", "A worked value", is_read=False)
+_OF_ANY_SHEET = ("depth_base_m", "sampled_on", "received_on", "description")
+_BESIDE_A_GRADING = ("liquid_limit_pct", "plastic_limit_pct", "plasticity_index", "specific_gravity")
 
 
 def _cells(nodes: Nodes, path: str, within: str) -> Iterator[tuple[Column, str]]:
     for node in nodes:
         here = join_path(path, node.name)
         if node.is_cell:
-            also = "w2" if node.label.endswith("W2") else _ALSO.get(node.name, "")
-            yield Column(here, node.label, node.unit, f"{also}, {node.name}", node), within
+            also = "w2, ?density bottle ?dry soil" if node.label.endswith("W2") else ""
+            yield Column(here, node.label, node.unit, also, node), within
             continue
         if any(child.kind == "table" for child in node.children):
             yield Column(f"{here}.#", f"{node.hints.row} no."), ""
@@ -126,42 +114,107 @@ def reading_columns(key: str) -> tuple[Column, ...]:
         replace(column, label=f"{within}: {column.label.lower()}", also="") if within else column
         for column, within in _cells(layout(all_methods()[key].readings), "", "")
     ]
-    uses = Counter(_words(column.label) for column in columns)
-    return tuple(replace(c, label=c.key, also="") if uses[_words(c.label)] > 1 else c for c in columns)
+    uses = Counter(column.label.casefold() for column in columns)
+    return tuple(replace(one, label=one.key, also="") if uses[one.label.casefold()] > 1 else one for one in columns)
+
+
+def _result(output: Output, prefix: str = "") -> Column:
+    return Column(f"result.{output.key}", prefix + output.label, output.unit, is_read=False)
 
 
 @cache
 def columns_of(kind: str) -> tuple[Column, ...]:
+    """Those of a template or an export."""
     if kind != REGISTER:
-        results = (
-            Column(f"result.{o.key}", f"Result: {o.label}", o.unit, is_read=False) for o in all_methods()[kind].outputs
-        )
+        results = (_result(output, "Result: ") for output in all_methods()[kind].outputs)
         return (*IDENTITY, *TEST, *reading_columns(kind), *results)
     findings = (Column(f"result.{key}", label, is_read=False) for key, label in FINDINGS.items())
-    values = (Column(f"result.{key}", heading(output), is_read=False) for key, output in sample_outputs().items())
-    return (*IDENTITY, *SAMPLE, *BOREHOLE, *findings, *values)
+    return (*IDENTITY, *SAMPLE, *BOREHOLE, *findings, *map(_result, sample_outputs().values()))
+
+
+@cache
+def result_homes() -> dict[str, str]:
+    """Each result that may come without readings, and the method that keeps it: one that names no apparatus, if any."""
+    homes: dict[str, str] = {}
+    for method in sorted(all_methods().values(), key=lambda method: method.orderable):
+        numbers = [output.key for output in method.outputs if output.rounding]
+        given = [key for key in method.gives if key in numbers]
+        is_reported_alone = numbers == list(method.readings.model_fields)
+        is_curve = not method.orderable and "sieve_points" in method.gives
+        keys = numbers if is_reported_alone or is_curve else given
+        if keys and keys[0] not in homes:
+            homes |= {key: method.key for key in keys if key not in homes}
+    return homes
+
+
+def _result_columns() -> Iterator[Column]:
+    for key, home in result_homes().items():
+        method = all_methods()[home]
+        output = next(output for output in method.outputs if output.key == key)
+        column = replace(_result(output), is_read=True)
+        yield column
+        for word in method.conditions.words if method.conditions else ():
+            yield replace(column, key=f"{column.key}.{word}", label=f"{column.label}, {word}")
+    yield Column("result.plasticity_index", "Plasticity index Ip", "%")
+
+
+@cache
+def import_columns(kind: str) -> tuple[Column, ...]:
+    """All that a column of such a sheet may be taken for."""
+    if kind == BOREHOLES:
+        return (IDENTITY[1], *BOREHOLE, UNIT, SERIAL)
+    if kind == REGISTER:
+        read = [
+            *IDENTITY,
+            *SAMPLE,
+            *BOREHOLE,
+            SPECIMEN,
+            TESTED_ON,
+            Column("laboratory", "Testing laboratory"),
+            *_result_columns(),
+            SIZE,
+            *PERCENTAGES,
+        ]
+        # A unit weight is read as the density that it stands for.
+        known = {column.key for column in read} | {"result.bulk_unit_weight_kn_m3", "result.dry_unit_weight_kn_m3"}
+        return (*read, *(column for column in columns_of(kind) if column.key not in known), UNIT, SERIAL)
+    columns = [*columns_of(kind), *(column for column in SAMPLE if column.key in _OF_ANY_SHEET), *BOREHOLE]
+    for retained in [column for column in columns if column.key == SIEVE_MASS]:
+        columns.append(replace(retained, key=RUNNING_MASS, label="Cumulative retained"))
+        columns += [one for one in _result_columns() if one.key.removeprefix("result.") in _BESIDE_A_GRADING]
+    known = {column.key for column in columns}
+    worked = [_result(output, "Result: ") for outputs in all_methods()[kind].columns.values() for output in outputs]
+    return (*columns, *(column for column in worked if column.key not in known), UNIT, SERIAL, WORKED)
 
 
 @cache
 def by_heading(kind: str) -> dict[str, Column]:
-    """A label wins over an alias; among aliases, a sample's name wins, then a trial's cell."""
-    columns = columns_of(kind)
-    found: dict[str, Column] = {}
-    for column in sorted(columns, key=lambda column: (column in IDENTITY, column.key.count(".") == 1)):
-        found |= {plain_heading(name)[0]: column for name in (*column.also.split(","), column.key) if name.strip()}
-    return found | {plain_heading(column.heading)[0]: column for column in columns} | {c.key: c for c in columns}
+    """By the very headings that SoilBench writes, in small letters, and by key."""
+    columns = import_columns(kind)[::-1]
+    return {column.heading.casefold(): column for column in columns} | {column.key: column for column in columns}
 
 
 def kinds() -> dict[str, str]:
     return {REGISTER: "Sample register"} | {method.key: method.title for method in orderable_methods()}
 
 
+def import_kinds() -> dict[str, str]:
+    lists = {REGISTER: "Samples, with any results or percentages", BOREHOLES: "Boreholes"}
+    return lists | {method.key: f"Readings: {method.title}" for method in orderable_methods()}
+
+
 @cache
 def known_headings() -> frozenset[str]:
-    return frozenset(name for kind in kinds() for name in by_heading(kind)) - {""}
+    """The bare words of the headings that SoilBench writes."""
+    return frozenset(plain_heading(column.heading)[0] for kind in kinds() for column in columns_of(kind)) - {""}
+
+
+@cache
+def _kinds_by_name() -> dict[tuple[str, ...], str]:
+    names = {words_of(name): key for key, title in kinds().items() for name in (key, title)}
+    return names | {("summary",): REGISTER, ("sample",): REGISTER}
 
 
 def kind_named(text: str) -> str | None:
     """The kind of sheet that a name such as `Plastic limit` or `sieve` stands for."""
-    names = {_words(name): key for key, title in kinds().items() for name in (key, title)}
-    return (names | {"summary": REGISTER, "samples": REGISTER}).get(_words(text[:100]))
+    return _kinds_by_name().get(words_of(text))

@@ -22,6 +22,7 @@ from soilcalc.method import Output
 from soilcalc.registry import all_methods
 from soilcalc.sample import sample_outputs
 from soilcalc.typed import tidy, used_rows
+from tests_app.models import TestRecord
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,6 +61,12 @@ def _results(outputs: Sequence[Output], reported: Json) -> Json:
     }
 
 
+def _tested_by(test: TestRecord) -> str:
+    if test.imported.get("earlier"):
+        return "An earlier result of this laboratory"
+    return f"Another laboratory: {test.other_laboratory}" if test.other_laboratory else ""
+
+
 def summary(selected: Sequence[Selected]) -> pd.DataFrame:
     rows = []
     for one in selected:
@@ -69,8 +76,7 @@ def summary(selected: Sequence[Selected]) -> pd.DataFrame:
             row |= _results(list(sample_outputs().values()), one.summary["reported"])
             row |= {f"result.{system}": one.summary["classes"][system]["symbol"] for system in SYSTEMS}
             row["result.status"] = ", ".join(dict.fromkeys(map(status_of, one.tests)))
-            theirs = (f"Another laboratory: {test.other_laboratory}" for test in one.tests if test.other_laboratory)
-            row["result.tested_by"] = ", ".join(dict.fromkeys(theirs))
+            row["result.tested_by"] = ", ".join(dict.fromkeys(filter(None, map(_tested_by, one.tests))))
         rows.append(row)
     return _frame(REGISTER, rows, ALWAYS)
 
@@ -109,15 +115,18 @@ def readings(selected: Sequence[Selected]) -> dict[str, pd.DataFrame]:
         for test in one.tests:
             if not test.other_laboratory:
                 names = _identity(one.sample) | {"run": one.runs[test.pk] if one.runs[test.pk] > 1 else None}
+                names["specimen"] = test.specimen
                 details = {"tested_on": test.tested_on, "deviations": test.deviations, "status": status_of(test)}
                 details |= _results(test.definition.outputs, test.reported)
-                rows.setdefault(test.method, []).extend(_test_lines(test.method, test.readings, names, details))
+                typed = test.with_choices(test.readings)  # so that another installation gets the same results
+                rows.setdefault(test.method, []).extend(_test_lines(test.method, typed, names, details))
     return {key: _frame(key, rows[key], ALWAYS) for key in kinds() if key in rows}
 
 
 def template(kind: str) -> pd.DataFrame:
     """Every column that an import reads, with one example to overwrite."""
-    every = {column.key for column in columns_of(kind) if column.is_read} - {"ags_id"}
+    choices = {column.key for column in columns_of(kind) if column.node and column.node.hints.choice}
+    every = {column.key for column in columns_of(kind) if column.is_read} - {"ags_id"} - choices
     if kind == REGISTER:
         example = {"depth_base_m": Decimal("1.95"), "sample_type": "U", "description": "Example: overwrite this row"}
         return _frame(kind, [EXAMPLE_SAMPLE | example | {"sampled_on": date(2026, 1, 15)}], every)

@@ -7,6 +7,8 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from django.db.models import Q
+
 from accounts.audit import as_text
 from accounts.models import AuditEntry
 from samples.models import Sample
@@ -85,28 +87,25 @@ class History:
     def __init__(self, sample: Sample, method: str) -> None:
         self.sample = sample
         self.nodes = layout(all_methods()[method].readings)
-        entries = list(AuditEntry.objects.filter(sample_id=sample.pk, action="readings saved").order_by("number"))
         own = TestRecord.objects.filter(method=method, other_laboratory="")
         tests = list(own.filter(sample=sample))
-        if moved := {entry.subject_id for entry in entries} - {str(test.pk) for test in tests}:
-            tests += own.filter(pk__in=moved)
+        here = {str(test.pk) for test in tests}
+        saves = AuditEntry.objects.filter(action="readings saved").order_by("number")
+        entries = list(saves.filter(Q(sample_id=sample.pk) | Q(subject_id__in=here)))
+        if moved_away := {entry.subject_id for entry in entries} - here:
+            tests += own.filter(pk__in=moved_away)
         self._pasts = {str(test.pk): _Past(test) for test in tests}
         for entry in entries:
             if entry.subject_id in self._pasts:
                 self._pasts[entry.subject_id].add(entry)
-        # A retest takes its predecessor's place.
-        self.runs = sorted(filter(self._is_current, tests), key=lambda test: self._first_of(test).created_at)
+        self.runs = sorted(filter(self._is_current, tests), key=lambda test: test.place)
 
     def _is_current(self, test: TestRecord) -> bool:
         return test.stage != Stage.GONE and test.sample_id == self.sample.pk
 
-    def _first_of(self, test: TestRecord) -> TestRecord:
-        while str(test.replaces_id) in self._pasts:
-            test = self._pasts[str(test.replaces_id)].test
-        return test
-
     def _cells(self, typed: Json) -> dict[str, tuple[Node, object]]:
-        return {_label(self.nodes, path, node): (node, value) for path, node, value in _filled(self.nodes, typed)}
+        cells = [cell for cell in _filled(self.nodes, typed) if not cell[1].hints.choice]
+        return {_label(self.nodes, path, node): (node, value) for path, node, value in cells}
 
     def rejection(self, typed: Json) -> Rejection | None:
         """Why these readings must stay out, if they hold nothing but what was set aside."""
@@ -129,8 +128,8 @@ class History:
         if self._is_current(test):
             return Rejection("have since been changed on the worksheet")
         if test.sample_id != self.sample.pk:
-            return Rejection("were moved to another sample", holds_no_place=True)
-        has_place = any(self._first_of(run) == self._first_of(test) for run in self.runs)
+            return Rejection("were moved to another sample")  # an empty sheet has taken their place
+        has_place = any(run.place == test.place for run in self.runs)
         why = "were set aside for a retest" if test.status == Status.REPLACED else "belong to a cancelled test"
         return Rejection(why, holds_no_place=not has_place)
 

@@ -1,26 +1,66 @@
-"""Taking in a workbook's sheets: registers first, so that readings find their samples."""
+"""Taking in a workbook's sheets: lists first, so that readings find their samples, and bare results last."""
 
 from exchange.limits import Unreadable
 from exchange.report import Intake
-from exchange.sheets import readings, register
-from exchange.sheets.columns import REGISTER
-from exchange.sheets.table import find_table
-from exchange.sheets.workbooks import Grid
+from exchange.sheets import earlier, readings, register
+from exchange.sheets.columns import BOREHOLES, REGISTER
+from exchange.sheets.finder import Samples
+from exchange.sheets.grid import Grid
+from exchange.sheets.mapping import EVERY_SHEET, mapping_for
+from exchange.sheets.results import Result
+from exchange.sheets.table import Table, find_tables
+from samples.models import Sample
+
+_WANTED = (
+    "It looks for two or more such as Borehole, Sample, Depth, Liquid limit, Sieve or Tin + wet soil. "
+    "Say what each column is, in the preview or with --match, or start from a template."
+)
 
 
 def take_in(grids: list[Grid], intake: Intake) -> None:
-    tables = [table for grid in grids if grid.lines and (table := find_table(grid, intake))]
-    if not tables and not intake.report.problem_count:
-        raise Unreadable("No sheet has headings that SoilBench knows. Start from a template, or match the columns.")
-    if any(key.endswith("_on") for table in tables for key in table.columns):
-        order = (
-            "day first: 01/02/2026 is 1 February"
-            if intake.laboratory.day_first
-            else "month first: 01/02/2026 is 2 January"
-        )
-        intake.report.note(f"By the laboratory's setting, dates are read {order}.")
-    samples = register.Samples(intake)
-    for table in sorted(tables, key=lambda table: table.kind != REGISTER):
+    tables = _tables(grids, intake)
+    _note_date_order(tables, intake)
+    samples = Samples(intake)
+    results: dict[Sample, list[Result]] = {}
+    for table in sorted(tables, key=lambda table: (table.kind != BOREHOLES, table.kind != REGISTER)):
         if not table.rows:
             intake.report.note(f"Sheet “{table.name}” has headings but no rows.")
-        (register.take_in if table.kind == REGISTER else readings.take_in)(table, samples)
+        if table.kind == BOREHOLES:
+            register.take_in_boreholes(table, samples)
+            continue
+        for sample, found in (register.take_in if table.kind == REGISTER else readings.take_in)(table, samples):
+            results.setdefault(sample, []).extend(found)
+    for done, sample in enumerate(sorted(results, key=lambda sample: sample.number)):
+        earlier.store(sample, results[sample], intake, is_new=samples.is_new(sample))
+        intake.progress(0.5 + done / len(results) / 2)
+
+
+def _tables(grids: list[Grid], intake: Intake) -> list[Table]:
+    report = intake.report
+    if unknown := intake.options.sheets.keys() - {EVERY_SHEET, *(grid.name for grid in grids)}:
+        raise Unreadable(f"The mapping is for a sheet “{min(unknown)[:60]}”, which this file does not have.")
+    filled = [grid for grid in grids if grid.lines]
+    tables = []
+    for grid in grids:
+        if grid.is_hidden:
+            report.leave_out(f"hidden sheet “{grid.name}”", f"Sheet “{grid.name}” is hidden, and was left out.")
+        for number in grid.hidden_rows:
+            report.leave_out("hidden rows", f"Hidden rows of sheet “{grid.name}” were left out.", number)
+        if grid.lines:
+            tables += find_tables(grid, intake, mapping_for(grid.name, intake.options), is_alone=len(filled) == 1)
+    for heading in intake.options.matches.keys() - report.headings_seen:
+        seen = ", ".join(f"“{name}”" for name in sorted(report.headings_seen)[:20])
+        raise Unreadable(f"The file has no heading “{heading[:60]}” to match. It has {seen}.")
+    if not tables and not report.problem_count:
+        seen = " ".join(report.unknown_tables[:3]) or "Every sheet is empty, hidden or left out."
+        raise Unreadable(f"No sheet has headings that SoilBench knows. {seen} {_WANTED}")
+    return tables
+
+
+def _note_date_order(tables: list[Table], intake: Intake) -> None:
+    if not any(key.endswith("_on") for table in tables for key in table.columns):
+        return
+    order = "day first: 01/02/2026 is 1 February"
+    if not intake.laboratory.day_first:
+        order = "month first: 01/02/2026 is 2 January"
+    intake.report.note(f"By the laboratory's setting, dates are read {order}.")

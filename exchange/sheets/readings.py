@@ -1,24 +1,30 @@
 """Importing one method's readings for many samples: a block of rows to each test."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 
-from exchange.sheets.columns import IDENTITY, kind_named, reading_columns
-from exchange.sheets.register import Samples, read_values
-from exchange.sheets.table import Row, Table
+from exchange.sheets import results
+from exchange.sheets.columns import RUNNING_MASS, SIEVE_MASS, SIEVE_SIZE, reading_columns
+from exchange.sheets.finder import Samples
+from exchange.sheets.register import read_values
+from exchange.sheets.rows import NAMING, NON_PLASTIC, Row, Table, folded
+from exchange.sheets.sizes import PAN
+from exchange.sheets.words import condition_word
+from samples.models import Sample
 from soilcalc.errors import Json, Refusal, join_path
 from soilcalc.layout import Node, Nodes, layout
+from soilcalc.numbers import parse_number
 from soilcalc.quantities import read_tick
 from soilcalc.registry import all_methods
 from soilcalc.typed import nest
 
-NON_PLASTIC = re.compile(r"n\.?\s?p\.?|non[- ]?plastic", re.IGNORECASE)
-PAN = re.compile(r"pan|receiver", re.IGNORECASE)
-TOTAL = re.compile(r"(total|sum|mean|average)\b.*", re.IGNORECASE)
-NAMING = (*(column.key for column in IDENTITY), "run")
+_SUMMED = "The dry mass taken was not recorded, and is the sum of the sieves and the pan."
 
 
 @dataclass
@@ -32,7 +38,7 @@ class Block:
 
     def put(self, row: Row, key: str, path: str, value: Any) -> None:
         if self.cells.setdefault(path, value) != value:
-            self.table.problem(row, key, f"Row {self.places[path].number} gives {self.cells[path]} for the same test.")
+            self.table.problem(row, key, f"An earlier row gives {self.cells[path]} for the same test.")
         self.places.setdefault(path, row)
 
     def add(self, nodes: Nodes, values: dict[str, Any], row: Row, key: str = "", path: str = "") -> None:
@@ -63,29 +69,11 @@ class Block:
         )
 
 
-def _blocks(table: Table) -> list[Block]:
-    """Names carry down from the first row of a block, and the borehole from the first row that gave it."""
-    blocks: dict[tuple[Any, ...], Block] = {}
-    names: dict[str, str] = {}
-    for row in table.rows:
-        given = {key: row.cells[key] for key in NAMING if key in row.cells}
-        if any(names.get(key, "").casefold() != value.casefold() for key, value in given.items()):
-            kept = set(NAMING) if given.keys() == {"run"} else set() if "number" in given else {"borehole"}
-            names = {key: value for key, value in names.items() if key in kept} | given
-        if not names:
-            table.problem(row, "borehole", "This row names no sample, and none comes before it.")
-            continue
-        identity = tuple(names.get(key, "").casefold() for key in NAMING)
-        blocks.setdefault(identity, Block(table, names)).rows.append(row)
-    _refuse_half_named(table, list(blocks.values()))
-    return list(blocks.values())
-
-
 def _refuse_half_named(table: Table, blocks: list[Block]) -> None:
     """A depth left out of some of a test's rows would make two tests of it, each with too few trials."""
 
     def name(block: Block) -> tuple[str, ...]:
-        return tuple(block.names.get(key, "").casefold() for key in ("number", "borehole", "client_reference", "run"))
+        return tuple(folded(block.names.get(key, "")) for key in ("number", "borehole", "client_reference", "run"))
 
     with_depth = {name(block): block for block in blocks if {"depth_top_m", "client_reference"} <= block.names.keys()}
     for block in blocks:
@@ -94,84 +82,166 @@ def _refuse_half_named(table: Table, blocks: list[Block]) -> None:
             table.problem(block.rows[0], "depth_top_m", message)
 
 
-def _value(table: Table, node: Node, key: str, text: str) -> Any:
+def _value(table: Table, node: Node, text: str) -> Any:
     if node.kind == "tick":
         return read_tick(text)
     if node.kind == "choice":
         words = {
             name.casefold().replace("_", " "): code for code, label in node.hints.choices for name in (code, label)
         }
-        return words.get(text.casefold().replace("_", " "), str(text))
+        first_word = condition_word(text.casefold().split()[0])  # “Modified Proctor”
+        return words.get(text.casefold().replace("_", " ")) or words.get(first_word, str(text))
     if node.kind == "text":
         return " ".join(text.split())
-    text = table.number_text(text)
-    return (
-        f"{text} {table.units[key]}"
-        if key in table.units and re.fullmatch(r"[\d.,]+", text)
-        else " ".join(text.split())
-    )
+    return " ".join(table.number_text(text).split())
+
+
+@cache
+def _nodes(kind: str) -> dict[str, Node | None]:
+    return {column.key: column.node for column in reading_columns(kind)}
+
+
+@cache
+def _alternatives(kind: str) -> list[list[set[str]]]:
+    """For each question such as where a water content is from, the readings of each answer, the usual one first."""
+    ways: dict[tuple[str, str], dict[str, set[str]]] = {}
+    for key, node in _nodes(kind).items():
+        if node and node.kind == "number" and node.hints.way:
+            question = ways.setdefault((key.rpartition(".")[0], node.hints.way.question), {})
+            question.setdefault(node.hints.way.answer, set()).add(key)
+    return [list(answers.values()) for answers in ways.values() if len(answers) > 1]
+
+
+def _without_worked(table: Table, cells: dict[str, str]) -> dict[str, str]:
+    """A water content beside the masses that give it is a worked value, and no second reading."""
+    for answers in _alternatives(table.kind):
+        complete = [keys for keys in answers if keys <= cells.keys()]
+        for key in (key for keys in complete[1:] for key in keys):
+            del cells[key]
+            heading = table.headings.get(key, key)
+            table.intake.report.note(f"“{heading}” was passed over, as other readings of the same row give it.")
+    return cells
+
+
+def _sieve_cells(table: Table, row: Row, cells: dict[str, str]) -> dict[str, str]:
+    if RUNNING_MASS in row.cells and not any(key.startswith(SIEVE_MASS) for key in table.headings):
+        cells |= {SIEVE_MASS: row.cells[RUNNING_MASS], "cumulative": "yes"}
+    if not PAN.fullmatch(cells.get(SIEVE_SIZE, "")):
+        return cells
+    pan = cells.get(SIEVE_MASS)
+    if pan is None and "sieves.with_soil_g" in cells:
+        try:
+            empty_g, full_g = (
+                parse_number(table.number_text(cells.get(key, "")), "g")
+                for key in ("sieves.sieve_g", "sieves.with_soil_g")
+            )
+            pan = f"{full_g - empty_g:f} g"
+        except ValueError:
+            table.problem(row, "sieves.with_soil_g", "Give the empty pan's mass too, or the soil in the pan alone.")
+    cells = {key: text for key, text in cells.items() if not key.startswith("sieves.")}
+    return cells if pan is None else cells | {"pan_g": pan}
 
 
 def _readings_of(table: Table, row: Row) -> dict[str, Any]:
-    nodes = {column.key: column.node for column in reading_columns(table.kind)}
+    nodes = _nodes(table.kind)
     cells = {key: text for key, text in row.cells.items() if key in nodes}
-    if (stated := row.cells.get("method")) and kind_named(stated) not in (table.kind, None):
-        table.problem(row, "method", "A sheet holds one kind of test. Put this one on a sheet of its own.")
-    size = cells.get("sieves.size_mm", "")
-    if TOTAL.fullmatch(size):
-        table.intake.report.note("A row of totals was passed over.", row.number)
-        return {}
-    if PAN.fullmatch(size):
-        if "sieves.with_soil_g" in cells:
-            table.problem(row, "sieves.with_soil_g", "Give the soil in the pan alone, under Retained or Pan.")
-        pan = {"pan_g": cells["sieves.retained_g"]} if "sieves.retained_g" in cells else {}
-        cells = {key: text for key, text in cells.items() if not key.startswith("sieves.")} | pan
+    cells = _without_worked(table, _sieve_cells(table, row, cells))
     flag = next((name for name in ("non_plastic", "not_obtainable") if name in nodes), None)
-    if flag and (marked := [key for key, text in cells.items() if NON_PLASTIC.fullmatch(text)]):
+    marked = [key for key, text in cells.items() if NON_PLASTIC.fullmatch(text)]
+    if flag and marked:
         cells = {key: text for key, text in cells.items() if key not in marked and not key.endswith(("tin_no", "#"))}
         cells[flag] = "yes"
     values = {}
     for key, text in cells.items():
+        node = nodes[key]
         try:
-            values[key] = _value(table, node, key, text) if (node := nodes[key]) else str(text)
+            values[key] = _value(table, node, text) if node else str(text)
         except ValueError as error:
             table.problem(row, key, str(error))
     return values
 
 
-def take_in(table: Table, samples: Samples) -> None:
-    nodes, blocks = layout(all_methods()[table.kind].readings), _blocks(table)
+def _details(block: Block) -> Json:
+    table = block.table
+    details: Json = {}
+    if "specimen" in block.names:
+        details["specimen"] = " ".join(block.names["specimen"].split())[:40]
+    for row in block.rows:
+        if "deviations" in row.cells:
+            details["deviations"] = row.cells["deviations"][:1000]
+        try:
+            if "tested_on" in row.cells:
+                details["tested_on"] = table.day(row.cells["tested_on"])
+        except ValueError as error:
+            table.problem(row, "tested_on", str(error))
+    return details
+
+
+def _total_g(masses: list[str]) -> Decimal:
+    return sum((parse_number(mass, "g") for mass in masses), Decimal(0))
+
+
+def _sum_dry_mass(block: Block, details: Json) -> None:
+    """Sieves and pan together hold all that was taken. The reviewer is told, since washing would make it untrue."""
+    cells = block.cells
+    if "pan_g" not in cells or "dry_mass_g" in block.table.columns or cells.get("washed") or cells.get("cumulative"):
+        return
+    masses = [value for path, value in cells.items() if path.endswith((".retained_g", ".with_soil_g", "pan_g"))]
+    empty = [cells.get(path.replace("with_soil_g", "sieve_g"), "") for path in cells if path.endswith(".with_soil_g")]
+    with suppress(ValueError):  # the worksheet's own check will name the cell
+        if len(masses) > 1:
+            cells["dry_mass_g"] = f"{_total_g(masses) - _total_g(empty):f}"
+            details["deviations"] = f"{details.get('deviations', '')[:900]} {_SUMMED}".strip()
+            block.table.note(_SUMMED, block.rows[0])
+
+
+def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.Result]]]:
+    """Store the readings. Any results of other tests that stand beside them are handed back."""
+    nodes = layout(all_methods()[table.kind].readings)
+    blocks = [Block(table, names, rows) for names, rows in table.by_sample()]
+    _refuse_half_named(table, blocks)
+    beside = []
     for done, block in enumerate(blocks):
-        first = block.rows[0]
-        details: Json = {}
-        names = Row(first.number, block.names)
-        values = read_values(table, names)
+        table.settle_sizes(block.rows, SIEVE_SIZE)
+        about = {key: text for row in reversed(block.rows) for key, text in row.cells.items() if key not in NAMING}
+        head = Row(block.rows[0].number, about | block.names)
+        values = read_values(table, head)
+        found = results.read(table, head)
         for row in block.rows:
             block.add(nodes, _readings_of(table, row), row)
-            try:
-                details |= {"tested_on": table.day(row.cells["tested_on"])} if "tested_on" in row.cells else {}
-            except ValueError as error:
-                table.problem(row, "tested_on", str(error))
-            details |= {"deviations": row.cells["deviations"][:1000]} if "deviations" in row.cells else {}
+        details = _details(block)
+        _sum_dry_mass(block, details)
         if not re.fullmatch("[1-9][0-9]?", block.names.get("run", "1")):
-            table.problem(first, "run", "Number a sample's runs of this test 1, 2, 3.")
-        if not names.is_bad and not any(row.is_bad for row in block.rows):
-            _store(block, values, details, samples)
+            table.problem(head, "run", "Number a sample's runs of this test 1, 2, 3.")
+        if not head.is_bad and not any(row.is_bad for row in block.rows):
+            sample = _store(block, samples.placed(values, table), details, samples)
+            if sample and found:
+                beside.append((sample, found))
         table.intake.progress(done / len(blocks))
+    return beside
 
 
-def _store(block: Block, values: Json, details: Json, samples: Samples) -> None:
-    table, first = block.table, block.rows[0]
+def _store(block: Block, values: Json, details: Json, samples: Samples) -> Sample | None:
+    table = block.table
+    first = block.rows[0]
     try:
-        typed = nest(layout(all_methods()[table.kind].readings), {k: v for k, v in block.cells.items() if "#" not in k})
-        runs = samples.runs(samples.find_or_register(values), table.kind)
-        runs.store(int(block.names.get("run", 1)), first.number, typed, details)
+        cells = {path: value for path, value in block.cells.items() if "#" not in path}
+        typed = nest(layout(all_methods()[table.kind].readings), cells)
+        sample = samples.find_or_register(values)
+        if sample.is_cancelled:
+            samples.skip_cancelled(sample, "tests", table, first)
+            return None
+        runs = samples.runs(sample, table.kind)
+        run = int(block.names["run"]) if "run" in block.names else runs.number_for(details.get("specimen", ""))
+        runs.store(run, table.row_number(first), typed, details)
+        return sample
     except Refusal as refusal:
         for error in refusal.errors:
             line = re.sub(r"\.\D+$", "", error.field)
             row = block.places.get(error.field) or block.places.get(line) or first
             table.problem(row, re.sub(r"\.\d+", "", error.field), error.message)
     except ValidationError as refusal:
-        table.intake.report.refused(table.name, first.number, refusal, table.headings)
+        table.refused(first, refusal)
     except PermissionDenied:
         table.problem(first, "", "Importing readings needs the role of technician or engineer.")
+    return None

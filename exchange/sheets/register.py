@@ -1,119 +1,27 @@
-"""Importing a sample register, and finding the sample that a row speaks of."""
+"""Importing a list of boreholes, or a register of samples with any results that it gives."""
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
 
 from accounts.templatetags.pages import day
-from exchange.report import Intake
+from exchange.sheets import curves, results
 from exchange.sheets.columns import BOREHOLE, IDENTITY, SAMPLE
-from exchange.sheets.runs import Runs
-from exchange.sheets.table import Row, Table
+from exchange.sheets.finder import KEYS, Samples, differences, given_keys, name_of, sample_values
+from exchange.sheets.grid import Stored
+from exchange.sheets.rows import Row, Table, folded
 from samples import services
 from samples.forms import type_code
 from samples.models import Borehole, Sample
 from soilcalc.errors import Json
+from soilcalc.units import convert, find_unit
 
-_RANGE = re.compile(r"(\d[\d.,]*)\s*m?\s*(?:-|–|to)\s*(\d[\d.,]*\s*m?)")
-_KEYS = ("client_reference", "depth_top_m", "sample_type")
-
-
-class Samples:
-    """The project's samples, indexed by all that a sheet may know them by."""
-
-    def __init__(self, intake: Intake) -> None:
-        self.intake = intake
-        self.boreholes = services.BoreholeFinder(intake.project, by=intake.by)
-        self.by_number: dict[str, Sample] = {}
-        self._runs: dict[tuple[object, str], Runs] = {}
-        self._index: dict[tuple[Any, ...], list[Sample]] = defaultdict(list)
-        by_id = {borehole.pk: borehole for borehole in self.boreholes.known.values()}
-        for sample in intake.project.samples.order_by("number"):
-            sample.borehole = by_id[sample.borehole_id]
-            self.add(sample)
-        self._earlier = {sample.pk for sample in self.by_number.values()}
-
-    def is_new(self, sample: Sample) -> bool:
-        return sample.pk not in self._earlier
-
-    def runs(self, sample: Sample, method: str) -> Runs:
-        return self._runs.setdefault((sample.pk, method), Runs(sample, method, self.intake, self.is_new(sample)))
-
-    def add(self, sample: Sample) -> None:
-        self.by_number[sample.number] = sample
-        place, reference = sample.borehole_id, sample.client_reference
-        for key in (
-            (place, None, None),
-            (None, reference, None),
-            (place, reference, None),
-            (place, None, sample.depth_top_m),
-        ):
-            self._index[key].append(sample)
-
-    def numbered(self, values: Json) -> Sample | None:
-        """A number from another installation may be one of ours by chance, so the borehole must agree."""
-        sample = self.by_number.get(values.get("number", "").upper())
-        if sample and values.get("borehole", sample.borehole.name).casefold() != sample.borehole.name.casefold():
-            raise ValidationError({"number": f"{sample.number} is from {sample.borehole}, not {values['borehole']}."})
-        return sample
-
-    def matching(self, values: Json, keys: tuple[str, ...]) -> list[Sample]:
-        borehole = self.boreholes.existing(values["borehole"]) if "borehole" in values else None
-        if "borehole" in values and borehole is None:
-            return []
-        reference = values.get("client_reference")
-        depth_m = values.get("depth_top_m") if borehole and reference is None else None
-        candidates = self._index.get((borehole and borehole.pk, reference, depth_m), ())
-        return [one for one in candidates if all(getattr(one, key) == values.get(key, _blank(key)) for key in keys)]
-
-    def borehole(self, values: Json) -> Borehole:
-        details = {column.key: values[column.key] for column in BOREHOLE if column.key in values}
-        if "borehole" not in values:
-            raise ValidationError({"borehole": "This project has no such sample, and a new one needs its borehole."})
-        report = self.intake.report
-        if (borehole := self.boreholes.existing(values["borehole"])) is None:
-            borehole = self.boreholes(values["borehole"], **details)
-            report.did("created", "boreholes", borehole)
-        elif changed := _differences(borehole, details):
-            services.save_borehole(borehole, by=self.intake.by, **changed)
-            report.did("changed", "boreholes", borehole, ", ".join(changed))
-        return borehole
-
-    def find_or_register(self, values: Json) -> Sample:
-        if sample := self.numbered(values):
-            return sample
-        found = self.matching(values, tuple(key for key in _KEYS if key in values))
-        if len(found) > 1:
-            numbers = ", ".join(one.number for one in found[:4])
-            raise ValidationError({"borehole": f"This could be any of {numbers}. Give the depth or the laboratory no."})
-        if not found:
-            row = _sample_values(values) | {"borehole": self.borehole(values)}
-            found = services.register_samples(self.intake.project, [row], by=self.intake.by)
-            self.add(found[0])
-            self.intake.report.did("created", "samples", _name(found[0]))
-        return found[0]
-
-
-def _blank(key: str) -> str | None:
-    return None if key.endswith("_m") else ""
-
-
-def _name(sample: Sample) -> str:
-    return f"{sample.place} {sample.client_reference}".strip()
-
-
-def _differences(record: Any, values: Json) -> Json:
-    return {key: value for key, value in values.items() if _comparable(getattr(record, key)) != _comparable(value)}
-
-
-def _comparable(value: Any) -> Any:
-    return value.replace("\r\n", "\n").strip() if isinstance(value, str) else value
-
-
-def _sample_values(values: Json) -> Json:
-    return {column.key: values[column.key] for column in (*IDENTITY[2:], *SAMPLE) if column.key in values}
+_RANGE = re.compile(r"(\d[\d.,]*)\s*([a-z']*\.?)\s*(?:-|–|—|to)\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
+_CHAINAGE = re.compile(r"(?:ch\.?|km\.?)?\s*(\d{1,6})\s*\+\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
 
 
 def _choice(model: Any, key: str, text: str) -> str:
@@ -126,82 +34,157 @@ def _choice(model: Any, key: str, text: str) -> str:
     raise ValueError(f"“{text[:40]}” is not one of: {', '.join(choices.values())}.")
 
 
+def _chainage_m(table: Table, text: str) -> Decimal:
+    """12+350 is kilometres and metres, unless it is in feet: then it is a station, in hundreds."""
+    match = _CHAINAGE.fullmatch(text)
+    if not match:
+        return table.metres(text)
+    unit = find_unit(match[3])
+    if unit and unit.symbol == "ft":
+        return round(convert(100 * int(match[1]) + table.metres(match[2]), "ft", "m"), 3)
+    if match[3] and not (unit and unit.symbol in ("km", "m")):
+        raise ValueError(f"“{text[:40]}” is not a chainage such as 12+350.")
+    return 1000 * int(match[1]) + table.metres(match[2])
+
+
 def read_values(table: Table, row: Row) -> Json:
     """The row's sample and borehole cells, as the records hold them. A fault marks the row bad."""
     values: Json = {}
     cells = dict(row.cells)
-    if match := _RANGE.fullmatch(cells.get("depth_top_m", "")):
-        cells = {"depth_base_m": match[2]} | cells | {"depth_top_m": match[1]}
+    depth = cells.get("depth_top_m", "")
+    if match := _RANGE.fullmatch(depth):
+        top, top_unit, base, base_unit = match.groups()
+        kind = Stored if isinstance(depth, Stored) else str
+        cells.setdefault("depth_base_m", kind(f"{base} {base_unit or top_unit}".strip()))
+        cells["depth_top_m"] = kind(f"{top} {top_unit or base_unit}".strip())
     for column in (*IDENTITY, *SAMPLE, *BOREHOLE):
-        if (text := cells.get(key := column.key)) is None:
+        key = column.key
+        if key not in cells:
             continue
+        text = cells[key]
         try:
-            if key == "chainage_m" and (match := re.fullmatch(r"(\d{1,6})\s*\+\s*(.+)", text)):
-                values[key] = 1000 * int(match[1]) + table.metres(match[2])
+            if key == "chainage_m":
+                values[key] = _chainage_m(table, text)
             elif key.endswith("_m"):
                 values[key] = table.metres(text)
             elif key.endswith("_on"):
                 values[key] = table.day(text)
             elif key == "sample_type":
-                values[key] = type_code(str(text))
+                values[key] = type_code(" ".join(text.split()))
+            elif column in IDENTITY:
+                values[key] = " ".join(text.split())
             else:
-                values[key] = (
-                    str(text)
-                    if column in IDENTITY
-                    else _choice(Borehole if column in BOREHOLE else Sample, key, str(text))
-                )
+                values[key] = _choice(Borehole if column in BOREHOLE else Sample, key, str(text))
         except ValueError as error:
             table.problem(row, key, str(error))
     return values
 
 
-def take_in(table: Table, samples: Samples) -> None:
-    intake, report = table.intake, table.intake.report
-    keys = tuple(key for key in (*_KEYS, "ags_id") if key in table.columns)
-    new: list[tuple[Json, str]] = []
-    seen: Counter[tuple[Any, ...]] = Counter()
-    borehole_name: Json = {}
-    for done, row in enumerate(table.rows):
+def take_in_boreholes(table: Table, samples: Samples) -> None:
+    for row in table.rows:
         values = read_values(table, row)
-        borehole_name = {"borehole": values["borehole"]} if "borehole" in values else borehole_name
+        if "borehole" not in values:
+            table.problem(row, "borehole", "This row names no borehole.")
         if row.is_bad:
             continue
+        existing = samples.existing_borehole(values["borehole"])
+        version = existing and existing.version
         try:
-            if "borehole" in values or values.get("number", "").upper() not in samples.by_number:
-                values = borehole_name | values
-            identity = (values.get("borehole", "").casefold(), *map(values.get, keys))
-            seen[identity] += 1
-            if seen[identity] > 1 and "client_reference" in values:
-                raise ValidationError(
-                    {"client_reference": "An earlier row has the same borehole, reference, depth and type."}
-                )
-            twins = samples.matching(values, keys)[seen[identity] - 1 : seen[identity]]
-            if sample := samples.numbered(values) or next(iter(twins), None):
-                samples.by_number.setdefault(values.get("number", "").upper() or sample.number, sample)
-                _update(sample, values, samples)
-            else:
-                services.check_sample(Sample(**_sample_values(values)), intake.laboratory)
-                new.append((_sample_values(values) | {"borehole": samples.borehole(values)}, values.get("number", "")))
+            if samples.borehole(values).version == version:
+                table.intake.report.did("skipped", "boreholes", existing, "already as in the file")
         except ValidationError as refusal:
-            report.refused(
-                table.name, row.number, refusal, table.headings | {"name": table.headings.get("borehole", "")}
-            )
-        intake.progress(done / len(table.rows) / 2)
-    registered = services.register_samples(intake.project, [values for values, _ in new], by=intake.by)
-    for sample in registered:
+            table.refused(row, refusal)
+
+
+@dataclass
+class _Entry:
+    """One sample of the register."""
+
+    values: Json
+    sample: Sample | None = None  # None until a new one is registered
+    found: list[results.Result] = field(default_factory=list)
+
+
+def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.Result]]]:
+    """Register and update the samples. Their results are handed back, to be stored after any readings."""
+    curves.gather(table)
+    entries: dict[tuple[Any, ...], list[_Entry]] = {}
+    seen: Counter[tuple[Any, ...]] = Counter()
+    in_order = []
+    borehole: Json = {}
+    for done, row in enumerate(table.rows):
+        values = read_values(table, row)
+        found = results.read(table, row)
+        if found and not any(column.key in values for column in IDENTITY):
+            table.problem(row, "borehole", "This row has results, but names no sample.")
+        if "borehole" in values:
+            borehole = {"borehole": values["borehole"]}
+        elif values.get("number", "").upper() not in samples.by_number:
+            values = borehole | values
+        if row.is_bad:
+            continue
+        values = samples.placed(values, table)
+        identity = (folded(values.get("borehole", "")), *(values.get(key) for key in (*KEYS, "ags_id")))
+        twins = entries.setdefault((values.get("number"), *identity), [])
+        if twins and found and ("number" in values or given_keys(values)):
+            twins[0].found += found  # another specimen of the same sample
+            continue
+        seen[identity] += 1
+        try:
+            entry = _entry(table, row, values, samples, seen[identity], has_results=bool(found))
+        except ValidationError as refusal:
+            table.refused(row, refusal)
+            continue
+        if entry:
+            entry.found += found
+            twins.append(entry)
+            in_order.append(entry)
+        table.intake.progress(done / len(table.rows) / 2)
+    _register([entry for entry in in_order if entry.sample is None], samples)
+    return [(entry.sample, entry.found) for entry in in_order if entry.sample and entry.found]
+
+
+def _entry(table: Table, row: Row, values: Json, samples: Samples, count: int, *, has_results: bool) -> _Entry | None:
+    """`count` is how often the sheet has named such a sample: with no reference, each time is another."""
+    if count > 1 and "client_reference" in values:
+        raise ValidationError({"client_reference": "An earlier row has the same borehole, reference, depth and type."})
+    keys = tuple(key for key in (*KEYS, "ags_id") if key in table.columns or key in values)
+    sample = samples.numbered(values, may_move=True)
+    if sample is None and has_results and "number" not in values and given_keys(values):
+        sample = samples.only_match(values, keys)
+    elif sample is None:
+        sample = next(iter(samples.matching(values, keys)[count - 1 :]), None)
+    if sample is None:
+        services.check_sample(Sample(**sample_values(values)), table.intake.laboratory)
+        samples.borehole(values)
+        return _Entry(values)
+    samples.call(sample, values)
+    if sample.is_cancelled:
+        samples.skip_cancelled(sample, "samples", table, row)
+        return None
+    _update(sample, values, samples)
+    return _Entry(values, sample)
+
+
+def _register(entries: list[_Entry], samples: Samples) -> None:
+    intake = samples.intake
+    rows = [
+        sample_values(entry.values) | {"borehole": samples.existing_borehole(entry.values["borehole"])}
+        for entry in entries
+    ]
+    for entry, sample in zip(entries, services.register_samples(intake.project, rows, by=intake.by), strict=True):
+        entry.sample = sample
         samples.add(sample)
-        dates = (
-            f"{word} {day(on)}" for word, on in (("sampled", sample.sampled_on), ("received", sample.received_on)) if on
-        )
-        report.did("created", "samples", _name(sample), ", ".join(dates))
-    # The workbook's other sheets know these samples by the numbers that they had where it was exported.
-    samples.by_number |= {number.upper(): sample for (_, number), sample in zip(new, registered, strict=True) if number}
+        samples.call(sample, entry.values)
+        dates = {"sampled": sample.sampled_on, "received": sample.received_on}
+        detail = ", ".join(f"{word} {day(on)}" for word, on in dates.items() if on)
+        intake.report.did("created", "samples", name_of(sample), detail)
 
 
 def _update(sample: Sample, values: Json, samples: Samples) -> None:
     intake = samples.intake
     samples.borehole({"borehole": sample.borehole.name} | values)
-    if changed := _differences(sample, _sample_values(values)):
+    if changed := differences(sample, sample_values(values)):
         services.change_sample(sample, by=intake.by, reason=f"Imported from {intake.filename}", **changed)
         intake.report.did("changed", "samples", sample, ", ".join(changed))
     else:

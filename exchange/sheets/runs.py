@@ -26,17 +26,23 @@ class Runs:
     method: str
     intake: Intake
     is_new: bool  # registered by this import, so that it has no past
-    _rows: dict[int, int] = field(default_factory=dict)  # the row at which each run was given
+    _rows: dict[int, int | None] = field(default_factory=dict)  # the row at which each run was given
+    _specimens: list[str] = field(default_factory=list)
     _taken: set[object] = field(default_factory=set)  # tests that an earlier run of the file stands for
     _lapsed: list[int] = field(default_factory=list)  # the file's runs that have left the sample
     _history: History | None = None
 
-    def store(self, run: int, row: int, typed: Json, details: Json) -> None:
+    def number_for(self, specimen: str) -> int:
+        """Where a file does not number its runs, each specimen is the next."""
+        if specimen not in self._specimens:
+            self._specimens.append(specimen)
+        return self._specimens.index(specimen) + 1
+
+    def store(self, run: int, row: int | None, typed: Json, details: Json) -> None:
         if run in self._rows:
+            where = f" from row {self._rows[run]}" if self._rows[run] else ""
             advice = "Name the sample in one way throughout, or number the runs."
-            raise ValidationError(
-                f"This test of {self.sample.number} is already given from row {self._rows[run]}. {advice}"
-            )
+            raise ValidationError(f"This test of {self.sample.number} is already given{where}. {advice}")
         self._rows[run] = row
         with audited():
             outcome, detail = self._save(None, typed, details) if self.is_new else self._merge(run, typed, details)
@@ -64,7 +70,8 @@ class Runs:
         if same and all(getattr(test, name) == value for name, value in details.items()):
             return "skipped", "already as in the file"
         if not test.is_editable:
-            self.intake.report.note(f"{test} is {test.status}, so the file's different readings were not imported.")
+            note = f"{test} is {test.status}, so the file's different readings were not imported."
+            self.intake.report.leave_out(f"changes to {test.status} tests", note)
             return "skipped", f"{test.status}, and not overwritten"
         if not typed:
             return "skipped", "the file has no readings for it"
@@ -75,15 +82,17 @@ class Runs:
 
     def _is_same(self, test: TestRecord, typed: Json) -> bool:
         nodes = layout(test.definition.readings)
-        return same_readings(nodes, test.readings, worksheets.with_constants(test, typed))
+        given = worksheets.with_constants(test, typed)
+        return any(same_readings(nodes, held, given) for held in (test.readings, test.with_choices(test.readings)))
 
     def _note(self, run: int, message: str) -> None:
-        self.intake.report.note(f"{self._name}: {message}", self._rows[run])
+        self.intake.report.leave_out("rejected readings", f"{self._name}: {message}", self._rows[run])
 
     def _save(self, test: TestRecord | None, typed: Json, details: Json) -> _Done:
         intake = self.intake
         outcome = "changed" if test else "created"
         test = test or orders.order_tests([self.sample], [self.method], by=intake.by, again=True)[0]
+        details = {"tested_on": test.tested_on, **details}  # the day of the import is not the day of the test
         sheet = worksheets.save_readings(
             test,
             worksheets.with_constants(test, typed),
@@ -91,10 +100,11 @@ class Runs:
             seen_version=None,
             reason=f"{IMPORTED_FROM}{intake.filename}",
             laboratory=intake.laboratory,
-            **({"tested_on": test.tested_on} | details),  # the day of the import is not the day of the test
+            **details,
         )
         sheet.refuse_errors()
         if not sheet.complete:
+            intake.report.note("Some tests are unfinished: they lack readings, and have no result yet.")
             return outcome, "unfinished: some readings are still to come"
         if intake.options.submit:
             review.submit(test, by=intake.by, seen_version=None)

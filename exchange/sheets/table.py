@@ -1,227 +1,213 @@
-"""Finding the table in a sheet: its kind, its headings, its units and its way of writing numbers."""
+"""Finding the tables in a sheet: their kinds, their headings, their units and their rows."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import PurePath
 
 from exchange.report import Intake
-from exchange.sheets.columns import REGISTER, Column, by_heading, columns_of, kind_named, kinds, plain_heading
-from exchange.sheets.workbooks import NO_VALUE, Grid, Line, Stored
-from samples.dates import parse_date
-from soilcalc.numbers import parse_number, same_unit
-from soilcalc.sieves import parse_size_mm
+from exchange.sheets import cells, naming, preview, scales, wide
+from exchange.sheets.assigning import Taken, assign, columns_in
+from exchange.sheets.columns import PERCENTAGES, SERIAL, SIEVE_SIZE, SIZE, UNIT, import_kinds, kind_named, kinds
+from exchange.sheets.facts import NAMES
+from exchange.sheets.grid import Grid, Line, cell_at, column_letter
+from exchange.sheets.holding import Holding, holding
+from exchange.sheets.mapping import SheetMapping, mapping_for
+from exchange.sheets.matching import kinds_in_title, read_key
+from exchange.sheets.parts import Part, cut
+from exchange.sheets.rows import Row, Table
+from exchange.sheets.sizes import SIEVE_NUMBER, numbered, settle_sizes, unit_of_sizes
+from exchange.sheets.turning import looks_turned, turn
 
-NOT_MEASURED = re.compile(r"[-–—]{1,3}|n/?a|n\.a\.?", re.IGNORECASE)
-SPREADSHEET_ERROR = re.compile(
-    r"#(div/0!|n/a|name\?|null!|num!|ref!|value!|spill!|calc!|error!|#+)|err:\d+", re.IGNORECASE
-)
-_COMMA_DECIMAL = re.compile(r"[-+]?(\d+,(\d{1,2}|\d{4,})|(0|\d{4,}),\d+|\d+(\.\d{3})+,\d+)( ?\D{1,6})?")
-_POINT_DECIMAL = re.compile(r"[-+]?([\d,]*\.(\d{1,2}|\d{4,})|(0|\d{4,})?\.\d+|\d+(,\d{3})+\.\d+)( ?\D{1,6})?")
-_THREE_AFTER = re.compile(r"([-+]?[1-9]\d{0,2})([.,])(\d{3})([^\d.,].*)?")  # a second mark would settle it
-_UNITS_ROW = re.compile(r"[(\[]?\s*(?P<unit>[^\d\s()\[\]][^\s()\[\]]{0,11})\s*[)\]]?")
-TOTAL = re.compile(r"((grand|sub)[ -]?)?(totals?|sum|mean|average|avg)\W*", re.IGNORECASE)
-HEADING_ROWS = 30
-
-
-@dataclass
-class Row:
-    number: int
-    cells: dict[str, str]  # by column key, without blanks
-    is_bad: bool = False
-
-
-@dataclass
-class Table:
-    name: str
-    kind: str
-    intake: Intake
-    columns: dict[str, Column] = field(default_factory=dict)
-    headings: dict[str, str] = field(default_factory=dict)  # as the file writes them
-    units: dict[str, str] = field(default_factory=dict)  # those to be read with each cell
-    decimal_mark: str = ""
-    rows: list[Row] = field(default_factory=list)
-
-    def problem(self, row: Row, key: str, message: str) -> None:
-        row.is_bad = True
-        known = next((column.heading for column in columns_of(self.kind) if column.key == key), key)
-        self.intake.report.problem(self.name, row.number, self.headings.get(key, known), message)
-
-    def number_text(self, text: str) -> str:
-        """Settle `1,234` by the way the rest of the sheet writes numbers. Left as it is, the parser asks."""
-        if isinstance(text, Stored) or not (match := _THREE_AFTER.fullmatch(text)):
-            return str(text)
-        whole, mark, digits, rest = match.groups("")
-        if mark == "." and self.decimal_mark == "comma":
-            raise ValueError(f"Is {text} meant as {whole},{digits} or {whole}{digits}? This sheet has decimal commas.")
-        return (
-            {"comma": f"{whole}.{digits}{rest}", "point": f"{whole}{digits}{rest}"}.get(self.decimal_mark, text)
-            if mark == ","
-            else text
-        )
-
-    def metres(self, text: str) -> Decimal:
-        return round(parse_number(self.number_text(text), "m"), 3)
-
-    def day(self, text: str) -> date:
-        if isinstance(text, Stored):
-            raise ValueError(f"{text} is a number, not a date. Format the cell as a date.")
-        return parse_date(text, self.intake.laboratory.day_first)
-
-
-def _recognise(cells: list[str], kind: str, matches: dict[str, str]) -> list[Column | None]:
-    known = by_heading(kind)
-    return [
-        known.get(matches[cell])
-        if cell in matches
-        else (cell and (known.get(cell) or known.get(plain_heading(cell)[0]))) or None
-        for cell in cells
-    ]
-
-
-def _score(cells: list[str], kind: str, matches: dict[str, str]) -> int:
-    return len({column.key for column in _recognise(cells, kind, matches) if column})
-
-
-def _kind(grid: Grid, place: int, intake: Intake) -> tuple[str | None, list[str]]:
-    """The kind that the sheet names, or that its columns alone can be; else those that it could be."""
-    cells, matches = grid.lines[place][1], intake.options.matches
-    scores = {kind: _score(cells, kind, matches) for kind in kinds()}
-    best = [kind for kind, score in scores.items() if score == max(scores.values())]
-    stated = [
-        below[index]
-        for index, cell in enumerate(cells)
-        if plain_heading(cell)[0] in ("test", "method")
-        for _, below in grid.lines[place + 1 : place + 4]
-        if index < len(below)
-    ]
-    if named := next(filter(None, map(kind_named, stated)), intake.options.method):
-        return named, best
-    titles = [grid.name, *(cell for _, above in grid.lines[:place] for cell in above)]
-    if named := next((kind for kind in map(kind_named, titles) if kind in best), ""):
-        return named, best
-    readings = sum(bool(column and column.node) for column in _recognise(cells, best[0], matches))
-    return (REGISTER if readings < 2 else best[0] if len(best) == 1 else None), best
+__all__ = ["Row", "Table", "find_table", "find_tables"]
 
 
 def find_table(grid: Grid, intake: Intake) -> Table | None:
-    report, matches = intake.report, intake.options.matches
-    start = [cells for _, cells in grid.lines[:HEADING_ROWS]]
-    scores = [max(_score(cells, kind, matches) for kind in kinds()) for cells in start]
-    widest = max(range(len(start)), key=lambda place: (scores[place], sum(map(bool, start[place])) * (max(scores) < 2)))
-    kind, candidates = _kind(grid, widest, intake)
-    found = _recognise(start[widest], kind or candidates[0], matches)
-    sheet = {
-        "name": grid.name,
-        "kind": kind or "",
-        "choices": kind or candidates[0],
-        "heading_row": grid.lines[widest][0],
-        "columns": [
-            {"heading": cell, "key": column.key if column else ""}
-            for cell, column in zip(start[widest], found, strict=True)
-            if cell
-        ],
-    }
-    report.sheets.append(sheet)
-    if scores[widest] < 2:
-        report.note(f"Sheet “{grid.name}” was left out, as no row in its first {HEADING_ROWS} has known headings.")
+    """The first of a sheet's tables."""
+    return next(iter(find_tables(grid, intake, mapping_for(grid.name, intake.options))), None)
+
+
+def find_tables(grid: Grid, intake: Intake, mapping: SheetMapping, *, is_alone: bool = True) -> list[Table]:
+    """`is_alone` says that the file has no other sheet."""
+    is_turned = looks_turned(grid.lines) if mapping.turned is None else mapping.turned
+    parts = (turn if is_turned else cut)(grid.lines, mapping.heading_row)
+    sheet = preview.sheet_view(grid, parts[0], mapping)
+    intake.report.sheets.append(sheet)
+    if mapping.left_out:
+        intake.report.leave_out(f"sheet “{grid.name}”", f"Sheet “{grid.name}” was left out, as you chose.")
+        return []
+    tables = []
+    for index, (part, test) in enumerate(one for whole in parts for one in _by_test(whole, mapping)):
+        columns = columns_in(part)
+        titles = [test, *reversed(part.titles), grid.name, PurePath(intake.filename).stem]
+        stated = mapping.method_of(index)
+        if test and not _has_own_methods(mapping, intake):
+            stated = kind_named(test) or stated
+        held = holding(columns, titles, mapping, stated)
+        taken = assign(columns, held.kind or held.candidates[0], mapping, held.measure)
+        added = naming.add_condition(taken, held.kind, titles)
+        table = _table(grid, part, [*taken, *added], held, mapping, intake)
+        intake.report.headings_seen.update(one.heading.name for one in taken)
+        preview.add_table(sheet, grid, part, taken, held, mapping.method_of(index))
+        if table:
+            naming.name_by_sheet(table, grid, is_alone=is_alone)
+            naming.borehole_by_sheet(table, grid)
+            tables.append(table)
+    return tables
+
+
+def _has_own_methods(mapping: SheetMapping, intake: Intake) -> bool:
+    """The option `method` is for a file that does not say, but a sheet's own mapping overrules the file."""
+    return any(mapping.methods) and mapping.methods != [intake.options.method]
+
+
+def _by_test(part: Part, mapping: SheetMapping) -> Iterator[tuple[Part, str]]:
+    """A table whose column headed Test names several is as many tables."""
+    keys = [mapping.columns.get(heading.name, read_key(heading.text)) for heading in part.headings]
+    if "method" not in keys:
+        yield part, next((fact.value for fact in part.facts if fact.key == "method"), "")
+        return
+    by_kinds: dict[tuple[str, ...], tuple[Part, str]] = {}
+    test = ""
+    names = [index for index, key in enumerate(keys) if key in NAMES]
+    is_mixed = len({kinds_in_title(cell_at(line, keys.index("method"))) for _, line in part.lines} - {()}) > 1
+    for line in _named_throughout(part.lines, names, keys) if is_mixed else part.lines:
+        stated = cell_at(line[1], keys.index("method"))
+        test = stated if stated and kinds_in_title(stated) else test
+        by_kinds.setdefault(kinds_in_title(test), (replace(part, lines=[]), test))[0].lines.append(line)
+    yield from by_kinds.values() or [(part, "")]
+
+
+def _named_throughout(lines: list[Line], names: list[int], keys: list[str]) -> Iterator[Line]:
+    """Names that would carry down are written in, since the row that gives them may go to another table."""
+    above: list[str] = []
+    for number, line in lines:
+        filled = line + [""] * (len(keys) - len(line))
+        is_unnamed = not any(filled[index] for index in names)
+        for index in names:
+            is_carried = not filled[index] and (is_unnamed or keys[index] == "borehole")
+            if is_carried or cells.DITTO.fullmatch(filled[index]):
+                filled[index] = cell_at(above, index)
+        above = filled
+        yield number, filled
+
+
+def _table(
+    grid: Grid, part: Part, taken: list[Taken], held: Holding, mapping: SheetMapping, intake: Intake
+) -> Table | None:
+    table = Table(grid.name, held.kind or held.candidates[0], intake, is_turned=part.is_turned)
+    head = Row(part.heading_row, {})
+    known = [one for one in taken if one.key and not one.heading.is_fact]
+    if not held.kind:
+        titles = ", ".join(kinds()[one] for one in held.candidates[:4])
+        several = f"These columns fit several tests ({titles}). Name the test in a column headed Test, or choose it."
+        table.problem(head, "", held.doubt or several)
         return None
-    if kind is None:
-        titles = ", ".join(kinds()[one] for one in candidates[:4])
-        message = f"These columns fit several tests ({titles}). Name the test in a column headed Test, or choose it."
-        report.problem(grid.name, grid.lines[widest][0], "", message)
+    if len(known) < (1 if any(one.is_chosen for one in known) or any(mapping.methods) else 2):
+        _leave_out_unknown(grid, part, intake)
         return None
-    table = Table(grid.name, kind, intake)
-    lines = grid.lines[widest + 1 :]
-    units = _units_row(lines[0][1], found) if lines else None
-    if not _take_headings(table, grid.lines[widest], found, units or []):
+    for one in taken:
+        if one.column == UNIT and not one.is_chosen and not cells.holds_units(one):
+            one.column = None
+    statements = [*part.titles, *(f"{fact.label}: {fact.value}" for fact in part.facts)]
+    scales.apply_statements(taken, [*statements, *(" ".join(line) for _, line in part.footnotes)])
+    taken = [*taken, *naming.add_names(taken, table.kind, mapping)]
+    _take_headings(table, head, taken, mapping)
+    if head.is_bad:
         return None
-    lines = [line for line in lines[bool(units) :] if line[1] != start[widest]]  # headings repeat on printed pages
-    table.rows = list(_rows(table, lines, start[widest], found))
-    table.decimal_mark = intake.options.decimal_mark or _decimal_mark(table, grid)
-    return table
+    intake.report.note(held.note)
+    for number, _ in part.footnotes:
+        intake.report.note("Signatures and footnotes were passed over.", number)
+    table.rows = list(cells.read_rows(table, part, taken, grid))
+    table.decimal_mark = intake.options.decimal_mark or cells.decimal_mark(table, grid)
+    if part.is_turned and held.measure:
+        _drop_envelopes(table)
+    if doubt := naming.doubt_about_names(table, taken):
+        table.problem(head, "", doubt)
+    elif any(one.slot for one in taken if one.key):
+        _lengthen(table, head, taken, mapping)
+    return None if head.is_bad else table
 
 
-def _is_numeric(column: Column) -> bool:
-    return bool(column.unit) or (column.node is not None and column.node.kind == "number")
+def _leave_out_unknown(grid: Grid, part: Part, intake: Intake) -> None:
+    place = f"column {column_letter(part.heading_row - 1)}" if part.is_turned else f"row {part.heading_row}"
+    seen = ", ".join(f"“{heading.name[:30]}”" for heading in part.headings[:5])
+    message = f"In sheet “{grid.name}”, {place} has {seen or 'nothing'}, with fewer than two known headings."
+    intake.report.leave_out(f"sheet “{grid.name}”", f"{message} What stands under them was left out.")
+    intake.report.unknown_tables.append(message)
 
 
-def _units_row(cells: list[str], found: list[Column | None]) -> list[str] | None:
-    """A row with no digit under any numeric heading, and a unit under one."""
-    pairs = [(cell, column) for cell, column in zip(cells, found, strict=False) if cell and column]
-    units = [match["unit"] if (match := _UNITS_ROW.fullmatch(cell)) else None for cell in cells]
-    numeric = [cell for cell, column in pairs if _is_numeric(column)]
-    if not numeric or not all(map(_UNITS_ROW.fullmatch, numeric)):
-        return None
-    return (
-        [unit or "" for unit in units]
-        if any(plain_heading(f"x {cell.strip('()[] ')}")[1] for cell in numeric)
-        else None
-    )
-
-
-def _take_headings(table: Table, line: Line, found: list[Column | None], units: list[str]) -> bool:
-    row, report = Row(line[0], {}), table.intake.report
-    for index, (cell, column) in enumerate(zip(line[1], found, strict=True)):
-        if column is None:
-            if cell and cell not in table.intake.options.matches:
-                report.note(f"Column “{cell}” of sheet “{table.name}” is not recognised, and was left out.")
-        elif not column.is_read:
-            report.note("Columns of results are passed over: results are calculated from readings, or imported as AGS.")
-        elif column.key in table.columns:
-            table.problem(
-                row, column.key, f"“{cell}” and “{table.headings[column.key]}” both stand for {column.label}."
+def _take_headings(table: Table, head: Row, taken: Sequence[Taken], mapping: SheetMapping) -> None:
+    report = table.intake.report
+    passed_over = []
+    for one in taken:
+        name = one.heading.name
+        key = cells.slotted_key(one)
+        if one.column is None and mapping.columns.get(name):
+            message = (
+                f"{mapping.columns[name]} is not one of its columns. Match it again, or choose what the table holds."
             )
+            table.problem(head, name, f"This table is read as “{import_kinds()[table.kind]}”, and {message}")
+        elif one.column is None:
+            if any(one.cells) and not one.heading.is_fact:
+                why = ", as you chose" if one.is_chosen else ": it is not recognised"
+                what = "Row" if table.is_turned else "Column"
+                report.leave_out(f"“{name}”", f"{what} “{name}” of sheet “{table.name}” was left out{why}.")
+            elif any(one.cells):
+                report.note(f"“{name}”, outside the table of sheet “{table.name}”, was not used.")
+        elif one.column.key in cells.OF_AN_EXPORT:
+            _add_column(table, one, mapping)
+        elif not one.key:
+            if any(one.cells) and one.column != SERIAL:
+                passed_over.append(f"“{name}”")
+        elif key in table.headings and one.column != UNIT:
+            message = f"“{name}” and “{table.headings[key]}” both stand for {one.column.label}. Leave one out."
+            table.problem(head, key, message)
         else:
-            table.columns[column.key], table.headings[column.key] = column, cell
-            unit = plain_heading(cell)[1] or (units[index] if index < len(units) else "")
-            is_unit = plain_heading(f"x {unit}")[1] or "/" in unit
-            if column.unit and is_unit and not same_unit(unit, column.unit):
-                if column.node and column.node.quantity and column.node.quantity.parse is parse_size_mm:
-                    table.units[column.key] = unit
-                else:
-                    table.problem(row, column.key, f"This column is in {unit}, and must be in {column.unit}.")
-    if not table.columns.keys() & {"number", "borehole", "client_reference"}:
-        table.problem(row, "borehole", "No column names the samples. Add Borehole, or Laboratory no.")
-    return not row.is_bad
+            _add_column(table, one, mapping)
+            if doubt := scales.doubt_about_unit(one, taken):
+                table.problem(head, key, doubt)
+    if passed_over:
+        listed = ", ".join(passed_over[:6]) + (f" and {len(passed_over) - 6} more" if len(passed_over) > 6 else "")
+        report.note(f"Passed over, as SoilBench works out such values for itself: {listed}.")
+    has_sizes = SIZE.key in table.columns
+    shares = [one for one in taken if one.column in PERCENTAGES and any(one.cells)]
+    if not has_sizes and not all(one.size for one in shares):
+        table.problem(head, shares[0].key, "Nothing says which sieve this is of. Match that column, or leave this out.")
+    if has_sizes and not shares and any(taken[0].cells):
+        table.problem(head, SIZE.key, "No column seems to hold what passed or was retained. Match the one that does.")
 
 
-def _rows(table: Table, lines: list[Line], headings: list[str], found: list[Column | None]) -> Iterator[Row]:
-    heading: dict[str, str] = {}
-    for number, cells in lines:
-        row = Row(number, {})
-        if TOTAL.fullmatch(next(filter(None, cells), "")):
-            table.intake.report.note("A row of totals was passed over.", number)
-            continue
-        for index, cell in enumerate(cells):
-            column = found[index] if index < len(found) else None
-            if cell and index >= len(headings):
-                row.is_bad = True
-                message = f"“{cell[:40]}” stands under no heading. An unquoted comma may have split a value."
-                table.intake.report.problem(table.name, number, f"column {index + 1}", message)
-            elif not cell or column is None or not column.is_read or NOT_MEASURED.fullmatch(cell):
-                continue
-            elif cell == NO_VALUE:
-                table.problem(row, column.key, "This formula has no stored value. Open the workbook and save it again.")
-            elif SPREADSHEET_ERROR.fullmatch(cell):
-                table.problem(row, column.key, f"This cell holds the spreadsheet error {cell}.")
-            else:
-                row.cells[column.key] = cell
-        if row.cells.keys() == {"borehole"} and not row.is_bad:  # a block's heading, or a footnote
-            table.intake.report.note("A row with nothing but a borehole's name made no sample.", number)
-            heading = row.cells
-        elif row.cells or row.is_bad:
-            row.cells, heading = heading | row.cells, {}
-            yield row
+def _add_column(table: Table, one: Taken, mapping: SheetMapping) -> None:
+    assert one.column
+    key = cells.slotted_key(one)
+    table.columns[one.column.key] = one.column
+    table.headings[key] = one.heading.name
+    if one.unit:
+        table.units[one.key] = one.unit
+    if one.heading.name in mapping.units:
+        table.chosen_units.add(one.key)
+    if one.heading.row:
+        table.heading_rows[key] = one.heading.row
 
 
-def _decimal_mark(table: Table, grid: Grid) -> str:
-    numeric = {key for key, column in table.columns.items() if _is_numeric(column)}
-    typed = {
-        cell for row in table.rows for key, cell in row.cells.items() if key in numeric and not isinstance(cell, Stored)
-    }
-    commas, points = (any(map(pattern.fullmatch, typed)) for pattern in (_COMMA_DECIMAL, _POINT_DECIMAL))
-    if commas or points:
-        return "" if commas == points else "comma" if commas else "point"
-    return grid.decimal_mark if not any("." in cell for cell in typed) else ""
+def _drop_envelopes(table: Table) -> None:
+    for row in list(table.rows):
+        if naming.is_envelope(name := row.cells.get("client_reference", "")):
+            table.rows.remove(row)
+            table.intake.report.leave_out(f"“{name}”", f"“{name}” looks like a specification, and was left out.")
+
+
+def _lengthen(table: Table, head: Row, taken: Sequence[Taken], mapping: SheetMapping) -> None:
+    sized = [one for one in taken if one.key and one.size]
+    slots = list(dict.fromkeys(one.slot for one in sized))
+    sizes = slots
+    if sized and wide.scale_of(table.kind, sized[0].key) in (SIZE.key, SIEVE_SIZE):
+        over = [one.heading.own for one in taken if one.heading.may_name] + [sized[0].heading.group]
+        try:
+            sizes = numbered(slots) if mapping.size_unit == SIEVE_NUMBER else slots
+            sizes, note = settle_sizes(sizes, mapping.size_unit or unit_of_sizes(" ".join(over)))
+        except ValueError as error:
+            table.problem(head, cells.slotted_key(sized[0]), str(error))
+            return
+        table.intake.report.note(note)
+    wide.lengthen(table, dict(zip(slots, sizes, strict=True)))

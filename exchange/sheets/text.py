@@ -6,8 +6,8 @@ import re
 from contextlib import suppress
 
 from exchange import limits
-from exchange.sheets.columns import known_headings, plain_heading
-from exchange.sheets.workbooks import Grid
+from exchange.sheets.grid import Grid
+from exchange.sheets.matching import read_key
 
 SEPARATORS = ",;\t|"
 RISKY_START = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run it as a formula
@@ -19,7 +19,7 @@ def _fit(start: list[str], separator: str) -> tuple[int, int]:
     for line in start:
         with suppress(csv.Error):
             rows += csv.reader([line], delimiter=separator, skipinitialspace=True)
-    known = max((sum(plain_heading(cell)[0] in known_headings() for cell in row) for row in rows), default=0)
+    known = max((sum(bool(read_key(cell)) for cell in row[:100]) for row in rows if len(row) > 1), default=0)
     return known, min((len(row) for row in rows[-3:] if row), default=0)
 
 
@@ -30,14 +30,27 @@ def _cell(text: str) -> str:
     return text[1:] if text.startswith("'") and RISKY_START.match(text) else text
 
 
+def _check_limits(text: str, separator: str) -> None:
+    """By counting separators, which is many times quicker than reading the cells."""
+    if '"' in text:
+        text = "x".join(text.split('"')[::2])
+    widths = [line.rstrip(separator + " ").count(separator) + 1 for line in text.split("\n")]
+    if max(widths) > limits.MOST_COLUMNS:
+        number = next(number for number, width in enumerate(widths, start=1) if width > limits.MOST_COLUMNS)
+        raise limits.Unreadable(f"Row {number} has more than {limits.MOST_COLUMNS} columns, the limit.")
+    limits.Tally().add_cells(sum(widths))
+
+
 def read(text: str, name: str) -> Grid:
     if declared := re.match(r'"?sep=([^"\n])"?\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         start = [line[:20000] for line in text.split("\n", 40)[:40]]
         separator = max(SEPARATORS, key=lambda separator: _fit(start, separator))
+    _check_limits(text, separator)
     # Spreadsheets turn to semicolons exactly where the comma is the decimal mark.
-    grid, number = Grid(name, [], "comma" if separator == ";" else ""), 0
+    grid = Grid(name, [], "comma" if separator == ";" else "", is_text=True)
+    number = 0
     # Strict, since a quotation mark left open would swallow the rows after it. Spaces after a closed one are harmless.
     text = re.sub(rf'(?<=[^"{re.escape(separator)}\n]") +(?={re.escape(separator)}|$)', "", text, flags=re.MULTILINE)
     rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != " ", strict=True)

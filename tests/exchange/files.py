@@ -40,3 +40,11 @@ def stored(code):
         )
         for sample in Sample.objects.filter(project__code=code).order_by("number")
     ]
+
+
+def reported(sample, *keys):
+    return [sample.summary.data["reported"].get(key) for key in keys]
+
+
+def passing(sample):
+    return {point["size_mm"]: round(point["passing_pct"], 6) for point in sample.summary.data["points"]}

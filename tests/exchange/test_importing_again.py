@@ -50,7 +50,7 @@ def test_new_readings_for_run_1_fill_its_retest(lab):
     bring((1, 130), (2, 140), submit=True)
     new = retest(lab)
     bring((1, 135), (2, 140))
-    assert (fresh(new).reported["water_content_pct"], water_contents()) == ("25", ["30", "25"])
+    assert (fresh(new).reported["water_content_pct"], water_contents()) == ("25", ["25", "30"])
 
 
 def test_a_cancelled_run_stays_out_and_the_next_keeps_its_readings(lab):
