@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from contextlib import suppress
 
 from exchange import limits
@@ -13,14 +14,17 @@ SEPARATORS = ",;\t|"
 RISKY_START = re.compile(r"'*[=+\-@\t\r]")  # a spreadsheet would run it as a formula
 
 
-def _fit(start: list[str], separator: str) -> tuple[int, int]:
+def _fit(start: list[str], separator: str) -> tuple[int, ...]:
     """Headings decide, since decimal commas make a count of commas misleading."""
     rows: list[list[str]] = []
     for line in start:
         with suppress(csv.Error):
             rows += csv.reader([line], delimiter=separator, skipinitialspace=True)
-    known = max((sum(bool(read_key(cell)) for cell in row[:100]) for row in rows if len(row) > 1), default=0)
-    return known, min((len(row) for row in rows[-3:] if row), default=0)
+    rows = [row for row in rows if len(row) > 1]
+    across = max((sum(bool(read_key(cell)) for cell in row[:100]) for row in rows), default=0)
+    down = len({read_key(row[0]) for row in rows} - {""})
+    alike = max(Counter(map(len, rows)).values(), default=0)
+    return max(across, down, 1), len(rows), alike, separator != ","
 
 
 def _cell(text: str) -> str:
