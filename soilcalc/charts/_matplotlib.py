@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as FigureAxis
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
@@ -14,7 +14,7 @@ from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Bbox, ScaledTranslation, TransformedBbox
 
 from soilcalc.charts import fonts
-from soilcalc.charts.chart import HATCHINGS, Band, Chart, Handle, Line, Mark, Points
+from soilcalc.charts.chart import HATCHINGS, Band, Chart, Handle, Line, Mark, Note, Panel, Points
 from soilcalc.charts.frame import FAINT, FONT_SIZE, GRID, INK, MINOR_GRID, Axis, Frame
 from soilcalc.charts.geometry import MOST_DRAWN, Box, markers
 from soilcalc.charts.labels import KEY_GAP, KEY_SIZE, KeyLayout, Label, lay_out_key, place
@@ -62,6 +62,9 @@ def draw(chart: Chart) -> Figure:
     figure.set_label(chart.title)
     for panel in chart.panels:
         frame = panel.frame
+        if figure.axes and _is_heading(panel, chart.panels[0].frame):
+            _heading(figure.axes[0], chart.panels[0].frame, panel)
+            continue
         across, up = frame.size
         axes = figure.add_axes((frame.left / width, 1 - (frame.top + up) / height, across / width, up / height))
         _frame(axes, frame)
@@ -72,6 +75,44 @@ def draw(chart: Chart) -> Figure:
     if chart.key:
         _key(figure, chart, key)
     return figure
+
+
+def _is_heading(panel: Panel, beneath: Frame) -> bool:
+    """A bare strip of plain boxes and their names, along the first panel's axis."""
+    frame = panel.frame
+    is_along = (frame.x, frame.left, frame.size[0]) == (beneath.x, beneath.left, beneath.size[0])
+    is_plain = all(isinstance(mark, Note) or (isinstance(mark, Band) and not mark.hatch) for mark in panel.marks)
+    return frame.is_bare and is_along and is_plain
+
+
+def _heading(axes: Axes, beneath: Frame, panel: Panel) -> None:
+    """On the first panel's axes, so that it follows their limits and costs no axes of its own."""
+    frame = panel.frame
+    across, up = beneath.size
+
+    def height(down: float) -> float:
+        return 1 - (down - beneath.top) / up
+
+    strip = Bbox.from_extents(
+        -1 / across, height(frame.height - frame.bottom + 1), 1 + 1 / across, height(frame.top - 1)
+    )
+    placing = {"transform": axes.get_xaxis_transform(), "clip_box": TransformedBbox(strip, axes.transAxes)}
+    bands = [mark for mark in panel.marks if isinstance(mark, Band)]
+    boxes = PolyCollection(
+        [[(x, height(frame.at(x, y)[1])) for x, y in band.outline] for band in bands],
+        facecolors=[band.fill for band in bands],
+        edgecolors=[band.edge for band in bands],
+        linewidths=0.8 * POINT,
+    )
+    axes.add_collection(boxes, autolim=False)
+    boxes.set(clip_path=None, **placing)
+    for label in place(panel):
+        note = label.note
+        x, y = label.baseline
+        lettering = _lettering(note.text, note.size, note.colour)
+        at = frame.x.value_at((x - frame.left) / across), height(y)
+        text = axes.text(*at, printable(note.text), horizontalalignment="center", **lettering)
+        text.set(clip_on=True, clip_path=None, **placing)
 
 
 def _frame(axes: Axes, frame: Frame) -> None:
