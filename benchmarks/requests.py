@@ -20,6 +20,7 @@ from exchange.exporting import export_project
 from labsite import housekeeping
 from reports import services
 from samples.models import Project, Sample
+from soilcalc.charts.files import PNGS_TO_A_SWEEP
 from soilcalc.layout import flatten, layout
 from soilcalc.registry import all_methods
 
@@ -76,8 +77,12 @@ def chart_downloads(sample: Sample) -> Iterator[Row]:
 
     def compare(extension: str) -> Row:
         url = f"{sample.get_absolute_url()}charts/grading.{extension}"
-        acts = [lambda index: answered(browser.get(url)), lambda index: grading_file(summary, extension)]
-        ours, tuned = in_turn(acts, 15, clock=time.process_time)
+        turn = range(PNGS_TO_A_SWEEP)  # so that freeing the figures is counted
+        acts = [
+            lambda index: [answered(browser.get(url)) for _ in turn],
+            lambda index: [grading_file(summary, extension) for _ in turn],
+        ]
+        ours, tuned = (time_ms / len(turn) for time_ms in in_turn(acts, 7, warm_up=1, clock=time.process_time))
         detail = f"{ours:.0f} ms of processor time; a tuned matplotlib script {tuned:.0f} ms"
         return Row(f"download a grading curve as {extension.upper()}", ours / tuned, 1.5, False, detail)
 
