@@ -20,7 +20,7 @@ _MARKS = (
 )
 WINDOWS_NOTE = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
 _STRAY = re.compile("[\udc80-\udcff]")
-_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
+_CONTROLS = re.compile("\x1b\\[[0-9;]{0,20}m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
 
 
 class Unreadable(Exception):
@@ -80,7 +80,7 @@ def _decode_mixed(content: bytes) -> tuple[str, str]:
 
 def check_code_page(text: str, note: str) -> None:
     """Western text has no long runs of accented letters; another code page read as Windows-1252 does."""
-    if note == WINDOWS_NOTE and (garbled := re.search(r"[^\x00-\x7f\xa0–—…]{4,}", text)):
+    if note == WINDOWS_NOTE and (garbled := re.search(r"[^\x00-\x7f\xa0–—…]{4,}|ƒ.ƒ", text)):
         line = text.count("\n", 0, garbled.start()) + 1
         raise Unreadable(f"Line {line} is in an unknown encoding (“{garbled[0][:12]}”). Save the file as CSV UTF-8.")
 

@@ -63,6 +63,12 @@ class Report:
         if message and (message in self.notes or len(self.notes) < MOST_LISTED):
             self.notes.setdefault(message, []).extend([row] if row else [])
 
+    def note_doubts(self, warnings: list[Json], row: int | None) -> None:
+        """A result that no soil gives is often a column's wrong unit, which the preview can still mend."""
+        for warning in warnings:
+            if warning["code"] == "unusual_value":
+                self.note(warning["message"], row)
+
     def leave_out(self, what: str, note: str, row: int | None = None) -> None:
         """Note data that is not stored, so that the import is not called whole."""
         if len(self.not_taken) < MOST_LISTED:

@@ -116,6 +116,7 @@ def _store_one(
             replaces=old,
             tested_on=result.tested_on,
         )
+        report.note_doubts(test.warnings, table.row_number(result.row))
         report.did("changed" if old else "created", "results", name, test.headline)
         return True
     return False

@@ -44,6 +44,13 @@ def has_digit(text: str) -> bool:
     return re.search(r"\d", text) is not None
 
 
+def is_signature(filled: list[str]) -> bool:
+    """Or a footnote. `filled` holds a line's cells, without the empty ones."""
+    if SIGNATURE.match(filled[0]):
+        return sum(cell[0].isdecimal() for cell in filled) < 3  # more would be a row of values, after a tester's name
+    return any(cell.endswith(":") and SIGNATURE.match(cell) for cell in filled) and not any(map(has_digit, filled))
+
+
 def _is_label(cell: str) -> bool:
     return cell.endswith((":", "=", ":-"))
 

@@ -12,6 +12,7 @@ from django.db.models import Q
 from accounts.audit import as_text
 from accounts.models import AuditEntry
 from samples.models import Sample
+from soilcalc import series
 from soilcalc.errors import Json
 from soilcalc.layout import Node, Nodes, flatten, layout, path_label, walk
 from soilcalc.registry import all_methods
@@ -26,6 +27,8 @@ _Cells = dict[str, str]  # by label
 
 def comparable(node: Node, value: object) -> str:
     """Readings that differ only in how they were written come out the same."""
+    if node.is_series and isinstance(value, list):
+        return as_text([[comparable(cell, cell.value_in(row)) for cell in node.children] for row in value])
     if node.kind != "number":
         return as_text(value)
     shown = node.show(value)
@@ -105,12 +108,15 @@ class History:
 
     def _cells(self, typed: Json) -> dict[str, tuple[Node, object]]:
         cells = [cell for cell in _filled(self.nodes, typed) if not cell[1].hints.choice]
-        return {_label(self.nodes, path, node): (node, value) for path, node, value in cells}
+        return {
+            _label(self.nodes, path, node): (node, series.described(value) if node.is_series else value)
+            for path, node, value in cells
+        }
 
     def rejection(self, typed: Json) -> Rejection | None:
         """Why these readings must stay out, if they hold nothing but what was set aside."""
         cells = self._cells(used_rows(self.nodes, typed)[0])
-        if not any(node.kind == "number" for node, _ in cells.values()):
+        if not any(node.kind == "number" or node.is_series for node, _ in cells.values()):
             return None
         nodes = {_ROW_NUMBER.sub("", label): node for label, (node, _) in cells.items()}
         rows = _rows({label: as_text(value) for label, (_, value) in cells.items()}, nodes)

@@ -38,7 +38,7 @@ ADVICE = "Choose the column that names them, or name the sample: in the preview,
 
 
 def _added(column: Column, cells: list[str], name: str) -> Taken:
-    return Taken(Heading(name, is_fact=len(set(cells)) == 1), cells, column, is_chosen=True)
+    return Taken(Heading(name, is_fact=len(set(cells)) == 1), cells, column, column.unit, is_chosen=True)
 
 
 def add_names(taken: list[Taken], kind: str, mapping: SheetMapping) -> list[Taken]:

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from exchange.sheets.facts import NAMES, SIGNATURE, Fact, facts_above, has_digit, stated_facts
+from exchange.sheets.facts import NAMES, Fact, facts_above, has_digit, is_signature, stated_facts
 from exchange.sheets.grid import Line
 from exchange.sheets.headings import (
     Heading,
@@ -133,7 +133,7 @@ class _Cutter:
                 place = span.stop
                 continue
             may_be_fact = ":" in filled[0] or "=" in filled[0] or not has_digit(filled[0])
-            if SIGNATURE.match(filled[0]) or (self.is_signed and not any(map(has_digit, filled))):
+            if is_signature(filled) or (self.is_signed and not any(map(has_digit, filled))):
                 self.parts[-1].footnotes.append(line)
                 self.is_signed = True
             elif is_wordy and (len(filled) == 1 or (may_be_fact and stated_facts(line))):
@@ -161,7 +161,7 @@ class _Cutter:
                 heads.append(line)
             elif any(fact.key not in ("", "tested_on") for fact in facts):
                 part.facts += facts
-            elif facts or len(text.split()) > 3 or text.startswith("*") or self.is_signed:
+            elif facts or len(text.split()) > 3 or not text[0].isalnum() or self.is_signed:
                 part.footnotes.append(line)
             else:
                 part.lines.append(line)

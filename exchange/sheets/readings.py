@@ -13,7 +13,7 @@ from exchange.sheets import results
 from exchange.sheets.columns import RUNNING_MASS, SIEVE_MASS, SIEVE_SIZE, reading_columns
 from exchange.sheets.finder import Samples
 from exchange.sheets.register import read_values
-from exchange.sheets.rows import NAMING, NON_PLASTIC, Row, Table, folded
+from exchange.sheets.rows import NAMING, NON_PLASTIC, Row, Table
 from exchange.sheets.sizes import PAN
 from exchange.sheets.words import condition_word
 from samples.models import Sample
@@ -67,19 +67,6 @@ class Block:
         return all(
             self.cells.get(f"{last}.{name}") == values[f"{key}.{name}"] for name in own if f"{key}.{name}" in values
         )
-
-
-def _refuse_half_named(table: Table, blocks: list[Block]) -> None:
-    """A depth left out of some of a test's rows would make two tests of it, each with too few trials."""
-
-    def name(block: Block) -> tuple[str, ...]:
-        return tuple(folded(block.names.get(key, "")) for key in ("number", "borehole", "client_reference", "run"))
-
-    with_depth = {name(block): block for block in blocks if {"depth_top_m", "client_reference"} <= block.names.keys()}
-    for block in blocks:
-        if "depth_top_m" not in block.names and (twin := with_depth.get(name(block))):
-            message = f"Row {twin.rows[0].number} has the same reference, with a depth. Give the depth here too."
-            table.problem(block.rows[0], "depth_top_m", message)
 
 
 def _value(table: Table, node: Node, text: str) -> Any:
@@ -199,7 +186,6 @@ def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.R
     """Store the readings. Any results of other tests that stand beside them are handed back."""
     nodes = layout(all_methods()[table.kind].readings)
     blocks = [Block(table, names, rows) for names, rows in table.by_sample()]
-    _refuse_half_named(table, blocks)
     beside = []
     for done, block in enumerate(blocks):
         table.settle_sizes(block.rows, SIEVE_SIZE)

@@ -20,7 +20,7 @@ from samples.models import Borehole, Sample
 from soilcalc.errors import Json
 from soilcalc.units import convert, find_unit
 
-_RANGE = re.compile(r"(\d[\d.,]*)\s*([a-z']*\.?)\s*(?:-|–|—|to)\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
+_RANGE = re.compile(r"(\d[\d.,]*)(?!e)\s*([a-z']*\.?)\s*(?:-|–|—|to)\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
 _CHAINAGE = re.compile(r"(?:ch\.?|km\.?)?\s*(\d{1,6})\s*\+\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
 
 
@@ -74,7 +74,7 @@ def read_values(table: Table, row: Row) -> Json:
             elif column in IDENTITY:
                 values[key] = " ".join(text.split())
             else:
-                values[key] = _choice(Borehole if column in BOREHOLE else Sample, key, str(text))
+                values[key] = _choice(Borehole if column in BOREHOLE else Sample, key, text.replace("\xa0", " "))
         except ValueError as error:
             table.problem(row, key, str(error))
     return values

@@ -60,7 +60,7 @@ class Result:
                 run.report_as(key, value)
             elif len(value.normalize().as_tuple().digits) <= 4:
                 run.report_as(key, plain(value) if key.endswith("limit_pct") else f"{value:f}")
-        if self.condition and self.method.condition(results) != self.condition:
+        if self.condition and self.method.condition(results) != self.condition:  # at least it is printed
             run.report_as(f"{next(iter(self.values))}_band", self.condition)
         return self.method.outcome(results, run)
 
@@ -70,8 +70,8 @@ def _stating(method: Method[Any], condition: str) -> Json:
     if not condition:
         return {}
     ways: list[Json] = [{output.key: condition} for output in method.outputs if not output.rounding]
-    ways += [{"condition": condition}, {"state": condition}, {"soaking_days": 0}]
-    return next((way for way in ways if method.condition(way) == condition), {"condition": condition})
+    ways += [{f"is_{condition}": True}, {"state": condition}, {"soaking_days": 0}]
+    return next((way for way in ways if method.condition(way) == condition), {})
 
 
 def _quantity(output: Output) -> Quantity:

@@ -118,7 +118,20 @@ class Table:
                 continue
             identity = tuple(folded(names.get(key, "")) for key in NAMING)
             blocks.setdefault(identity, (names, []))[1].append(row)
+        self._refuse_half_named(list(blocks.values()))
         return list(blocks.values())
+
+    def _refuse_half_named(self, blocks: list[tuple[dict[str, str], list[Row]]]) -> None:
+        """A depth left out of some of a test's rows would make two tests of it, each with too few trials."""
+
+        def name(names: dict[str, str]) -> tuple[str, ...]:
+            return tuple(folded(names.get(key, "")) for key in ("number", "borehole", "client_reference", "run"))
+
+        with_depth = {name(names) for names, _ in blocks if {"depth_top_m", "client_reference"} <= names.keys()}
+        for names, rows in blocks:
+            if "depth_top_m" not in names and name(names) in with_depth:
+                message = "Another row has the same reference, with a depth. Give the depth here too."
+                self.problem(rows[0], "depth_top_m", message)
 
 
 def folded(name: str) -> str:

@@ -106,6 +106,7 @@ class Runs:
         if not sheet.complete:
             intake.report.note("Some tests are unfinished: they lack readings, and have no result yet.")
             return outcome, "unfinished: some readings are still to come"
+        intake.report.note_doubts(test.warnings, list(self._rows.values())[-1])
         if intake.options.submit:
             review.submit(test, by=intake.by, seen_version=None)
         return outcome, headline(test.definition, test.reported)

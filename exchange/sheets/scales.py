@@ -7,7 +7,7 @@ from contextlib import suppress
 from exchange.sheets.assigning import Taken
 from exchange.sheets.columns import PASSING, SIEVE_SIZE, SIZE
 from exchange.sheets.sizes import SIEVE_NUMBER
-from soilcalc.numbers import parse_number
+from soilcalc.numbers import parse_number, same_unit
 from soilcalc.units import Kind, can_convert, find_unit
 
 _STATEMENT = re.compile(
@@ -34,6 +34,28 @@ def apply_statements(taken: Sequence[Taken], statements: Sequence[str]) -> None:
                 one.unit = unit
 
 
+def share_depth_unit(taken: Sequence[Taken]) -> None:
+    """“To” after “From (ft)” is in feet."""
+    depths = [one for one in taken if one.key in ("depth_top_m", "depth_base_m")]
+    unit = next((one.unit for one in depths if one.unit), "")
+    for one in depths:
+        one.unit = one.unit or unit
+
+
+def _neighbour_in_another_unit(one: Taken, taken: Sequence[Taken]) -> Taken | None:
+    """Beside “Tin (kg)”, a bare “Tin + wet soil” may be in either unit."""
+    assert one.column
+    is_bare = any(cell[-1:].isdecimal() for cell in one.cells)
+    if one.unit or not is_bare or not one.column.unit or one.key == "pan_g":
+        return None
+    table = one.key.rpartition(".")[0]
+    for other in taken:
+        is_alike = other.column and other.column.unit == one.column.unit and other.key.rpartition(".")[0] == table
+        if is_alike and other.key not in ("", "chainage_m") and can_convert(other.unit, one.column.unit):
+            return None if same_unit(other.unit, one.column.unit) else other
+    return None
+
+
 def doubt_about_unit(one: Taken, taken: Sequence[Taken]) -> str:
     if not one.key or not one.column or not any(one.cells):
         return ""
@@ -45,6 +67,8 @@ def doubt_about_unit(one: Taken, taken: Sequence[Taken]) -> str:
         seen = f"{one.unit} is a unit of {found.kind}" if found else f"“{one.unit}” is no unit that SoilBench knows"
         takes = f"is in {wanted} or another unit of that kind" if wanted else "has no unit"
         return f"{seen}, and “{one.column.label}” {takes}. Set the column's unit, or leave the column out."
+    if other := _neighbour_in_another_unit(one, taken):
+        return f"This gives no unit, and “{other.heading.name}” is in {other.unit}. Set this column's unit."
     if wanted == "%" and not one.unit and _are_fractions(one, taken):
         return "These values are all 1 or less, and look like fractions. Set the column's unit: fraction, or %."
     return ""

@@ -22,11 +22,11 @@ _SIZE = re.compile(
         (?:\#|no\.?|number)\s*\d+
         | \d[\d/.\s⁄-]*?\s*(?:"|”|''|′′|in\b\.?|inch(?:es)?)
         | \d*[.,]?\d+\s*-?\s*(?:mm|μm?|um?|mic(?:rons?)?)\b\.?
-        | \d*[.,]?\d+
+        | \d*[.,]?\d+(?:e[-+]?\d\d?)?
     )(?![\w/⁄])""",
     re.IGNORECASE | re.VERBOSE,
 )
-_BARE = re.compile(r"\d*[.,]?\d+")
+_BARE = re.compile(r"\d*[.,]?\d+(e[-+]?\d\d?)?", re.IGNORECASE)
 _SIEVING = frozenset({"sieve", "passing", "retained", "cumulative", "mesh", "size", "grading", "gradation"})
 _BESIDE_A_SIZE = _SIEVING | {"is", "bs", "astm", "mass", "soil", "total", "less", "analysis", "through", "no"}
 _LARGEST_UNMARKED_MM = 125

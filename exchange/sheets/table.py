@@ -110,6 +110,7 @@ def _table(
             one.column = None
     statements = [*part.titles, *(f"{fact.label}: {fact.value}" for fact in part.facts)]
     scales.apply_statements(taken, [*statements, *(" ".join(line) for _, line in part.footnotes)])
+    scales.share_depth_unit(taken)
     taken = [*taken, *naming.add_names(taken, table.kind, mapping)]
     _take_headings(table, head, taken, mapping)
     if head.is_bad:
@@ -169,6 +170,12 @@ def _take_headings(table: Table, head: Row, taken: Sequence[Taken], mapping: She
     if passed_over:
         listed = ", ".join(passed_over[:6]) + (f" and {len(passed_over) - 6} more" if len(passed_over) > 6 else "")
         report.note(f"Passed over, as SoilBench works out such values for itself: {listed}.")
+    _check_sieves(table, head, taken)
+
+
+def _check_sieves(table: Table, head: Row, taken: Sequence[Taken]) -> None:
+    if lost := wide.lost_sieve(taken):
+        table.problem(head, lost.heading.name, "This stands by the sieves, but has no size. Match it, or leave it out.")
     has_sizes = SIZE.key in table.columns
     shares = [one for one in taken if one.column in PERCENTAGES and any(one.cells)]
     if not has_sizes and not all(one.size for one in shares):

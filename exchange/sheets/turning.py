@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from exchange.sheets.facts import NAMES, SIGNATURE, STATISTIC, Fact, facts_above, has_digit, stated_facts
+from exchange.sheets.facts import NAMES, STATISTIC, Fact, facts_above, has_digit, is_signature, stated_facts
 from exchange.sheets.grid import Line, cell_at
 from exchange.sheets.headings import Heading, distinct, is_heading_line, known_keys, sieve_columns
 from exchange.sheets.matching import kinds_in_title, read_key
@@ -106,7 +106,7 @@ def _sections(lines: list[Line], column: int) -> list[_Section]:
         if number > previous + 1 or is_title:
             last_break = len(section.lines)
         previous = number
-        if SIGNATURE.match(filled[0]):
+        if is_signature(filled):
             section.footnotes.append(line)
         elif is_title or (stated and (len(stated) > 1 or stated[0].key in NAMES or not _values(line, column))):
             facts, titles = facts_above(line)

@@ -28,6 +28,7 @@ PHRASES = [
         "serial no": "(?:sl|sr|s) no|sno|slno|srno",
         "sample no": "sampleid|samplename|sampleno",
         "borehole no": "holeid|boreholeid|bhid|holename|pointid",
+        "ground level": "groundlevel",
         "fines": "silt (?:and )?clay|clay (?:and )?silt",
     }.items()
 ]

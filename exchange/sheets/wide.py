@@ -9,10 +9,12 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from exchange.sheets.columns import PASSING, REGISTER, RUNNING_MASS, SIEVE_MASS, SIZE, Column, import_columns
+from exchange.sheets.columns import PASSING, REGISTER, RETAINED, RUNNING_MASS, SIEVE_MASS, SIZE, Column, import_columns
+from exchange.sheets.facts import STATISTIC
 from exchange.sheets.grid import Stored
 from exchange.sheets.headings import Heading
 from exchange.sheets.mapping import SheetMapping
+from exchange.sheets.matching import read_key
 from exchange.sheets.rows import Row, Table
 from exchange.sheets.sizes import SizeHeading, measure_in, settle_sizes, unit_of_sizes
 from soilcalc.numbers import parse_number
@@ -127,6 +129,17 @@ def _are_masses(stacks: list[list[Decimal]], columns: Sequence[Taken]) -> bool:
         is_within = total <= taken_g if taken_g else pan is not None
         fitting.append(is_whole or (is_within and total > 102 and stack != sorted(stack)))
     return sum(fitting) > 0.5 * len(fitting)
+
+
+def lost_sieve(taken: Sequence[Taken]) -> Taken | None:
+    """An unknown column of numbers among what sieves retained. Without it, all that follows would be wrong."""
+    places = [place for place, one in enumerate(taken) if one.size and one.key in (SIEVE_MASS, RETAINED.key)]
+    for one in taken[max(places[0] - 1, 0) : places[-1] + 2] if places else ():
+        is_unknown = one.column is None and not one.is_chosen and not one.heading.is_fact
+        has_numbers = any(cell[:1].isdecimal() for cell in one.cells)
+        if is_unknown and has_numbers and not STATISTIC.fullmatch(one.heading.own) and not read_key(one.heading.own):
+            return one
+    return None
 
 
 def lengthen(table: Table, sizes: dict[str, str]) -> None:

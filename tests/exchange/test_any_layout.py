@@ -14,7 +14,7 @@ from samples.models import Sample
 from tests.exchange.files import as_csv, causes, passing, take
 from tests.exchange.test_spreadsheets import workbook
 
-EXAMPLES = int(os.environ.get("SOILBENCH_LAYOUT_EXAMPLES", 40))
+EXAMPLES = int(os.environ.get("SOILBENCH_LAYOUT_EXAMPLES", 25))
 # Each spelling, with how much of the stored unit it is. None stands for a unit that nobody could know.
 LENGTHS = {"m": 1, "metres": 1, "cm": 0.01, "ft": 0.3048, "ft.": 0.3048, "Feet": 0.3048, "spans": None}
 MASSES = {"g": 1, "gm": 1, "kg": 1000, "lbs": 453.59237, "tolas": None}

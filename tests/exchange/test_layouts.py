@@ -65,6 +65,9 @@ def test_a_grading_is_the_same_in_every_layout(db, layout):
         ("Sample,Gravel,Sand,Fines\nA,100,80,20", "add up to 200"),
         ("Sample,w,Dry density\nA,8,1.79\nA,10,1.87\nA,12,1.91\nA,14,1.86", "results, or the trials"),
         ("Muestra,Test,Tin,Wet,Dry\nM1,water_content,10,130,110\nM2,,10,140,110", "unless “Muestra” does"),
+        ("Sample,Dry mass,4.75,Coarse,0.425,0.075,Pan\nA,500,50,5,200,195,50", "stands by the sieves"),
+        ("Sample,Depth,Sieve,% passing\nA,,4.75,90\nA,1,2,70", "Give the depth here too"),
+        ("Sample,Depth (ft),Ground level\nA,5,100", "“Depth (ft)” is in ft. Set this column's unit"),
         ("LL,PL\n45,20\n50,25", "No column names the samples"),
         ("Sample,LL,PL\nA,45,20\n,47,22", "names no sample"),
         ("Colours,Shapes\nred,round", "has “Colours”, “Shapes”"),
@@ -177,7 +180,7 @@ def test_ditto_marks_repeat_the_cell_above_and_signatures_are_no_samples(db, dit
 
 
 def test_a_list_of_boreholes_makes_no_samples(db):
-    bring("HoleName,Easting,Northing,GroundLevel (ft),Chainage (km)\nBH-3,412300.5,287110.2,100,12.5")
+    bring("HoleName,Easting,Northing,GroundLevel,Chainage (km)\nBH-3,412300.5,287110.2,30.48,12.5")
     found = Borehole.objects.values_list("easting_m", "ground_level_m", "chainage_m").get()
     assert (found, Sample.objects.count()) == ((Decimal("412300.5"), Decimal("30.48"), 12500), 0)
 
@@ -191,6 +194,8 @@ def test_a_list_of_boreholes_makes_no_samples(db):
         "Boring,From,To\n,feet,feet\nB1,5,6.5",
         "Boring,From,Unit,To,Unit\nB1,5,ft,78,in",
         "All depths are in feet\nBoring,From,To\nB1,5,6.5",
+        "Boring,From,To\nB1,1524e-3,1.981",
+        "Boring,From (ft),To\nB1,5,6.5",
         "Boring,From,To\nB1,5',6' 6\"",
     ],
 )

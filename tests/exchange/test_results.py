@@ -65,6 +65,13 @@ def test_the_plasticity_index_gives_or_checks_the_plastic_limit(lab, row, plasti
     assert warning in [one["code"] for one in test.warnings]
 
 
+def test_soaked_and_unsoaked_results_are_told_apart_and_an_unlikely_one_is_noted(lab):
+    report = take(b"Sample,CBR (%),\n,Soaked,Unsoaked\nA,4.2,500")
+    found = {test.run_name: test.reported["cbr_pct"] for test in TestRecord.objects.all()}
+    assert found == {"soaked": "4.2", "unsoaked": "500"}
+    assert any("500" in note for note in report["notes"])
+
+
 def test_a_second_row_is_a_second_specimen_whose_limits_stay_together(lab):
     limits(b"60,\nBH1,A,40,20")
     assert reported(Sample.objects.get(), "liquid_limit_pct", "plastic_limit_pct") == ["40", "20"]
