@@ -20,7 +20,10 @@ _MARKS = (
 )
 WINDOWS_NOTE = "The file is not UTF-8, so it was read as Windows-1252. Check any accented letters."
 _STRAY = re.compile("[\udc80-\udcff]")
-_CONTROLS = re.compile("\x1b\\[[0-9;]{0,20}m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ufeff\u200b\ud800-\udfff]")
+
+_EACH_CONTROL = _CONTROLS.findall("".join(map(chr, range(128))) + "\ufeff\u200b")
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,20}m")
 
 
 class Unreadable(Exception):
@@ -102,4 +105,6 @@ def decode(content: bytes) -> tuple[str, str]:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     check_rows(text.count("\n") - SPARE_ROWS)
-    return without_controls(text), note
+    if any(control in text for control in _EACH_CONTROL):  # many times quicker than the patterns
+        text = without_controls(_COLOUR_CODE.sub("", text))
+    return text, note

@@ -16,7 +16,8 @@ _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _ROW_END = b"</table:table-row>"
-_REPEATED = re.compile(rb'number-rows-repeated="(\d{1,9})"')
+_REPEATED_VALUE = re.compile(rb'columns-repeated="(\d{1,9})"[^>]*office:value-type=')
+_REPEATED_ROW = re.compile(rb'number-rows-repeated="(\d{1,9})"')
 _AROUND_DIGITS = re.compile(r"(?:[-−]|(\D*?))(\d[\d.,\s]*?)(\s*[^\d.,\s][^\d]*[23]?)?")
 
 
@@ -41,14 +42,16 @@ def sheets(archive: zipfile.ZipFile) -> Iterator[Source]:
 def _check_limits(archive: zipfile.ZipFile) -> None:
     tally = limits.Tally()
     for piece in pieces(archive, "content.xml", _ROW_END):
-        rows = piece.split(_ROW_END)
-        widths = [row.count(b"office:value-type=") for row in rows[:-1]]
-        tally.add_rows([width for width in widths if width])
-        if b"number-rows-repeated" in piece:
-            for row, width in zip(rows, widths, strict=False):
-                repeated = _REPEATED.search(row, row.rfind(b"<table:table-row"))
-                if repeated and width:
-                    tally.add(width, times=int(repeated[1]) - 1)
+        rows = piece.split(_ROW_END)[:-1]
+        widths = [row.count(b"office:value-type=") for row in rows]
+        if b"-repeated" not in piece:
+            tally.add_rows(list(filter(None, widths)))
+            continue
+        for row, width in zip(rows, widths, strict=True):
+            if width:
+                copies = sum(int(count) - 1 for count in _REPEATED_VALUE.findall(row))
+                repeated = _REPEATED_ROW.search(row, row.rfind(b"<table:table-row"))
+                tally.add(width + copies, times=int(repeated[1]) if repeated else 1)
 
 
 def _lines(events: Iterator[tuple[str, Any]], sheet: Source) -> Iterator[Line]:

@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from defusedxml import ElementTree
@@ -55,6 +56,7 @@ def _visible_sheets(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
             yield sheet.get("name"), posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
 
 
+@cache
 def _column_number(letters: bytes) -> int:
     number = 0
     for letter in letters:
@@ -62,29 +64,28 @@ def _column_number(letters: bytes) -> int:
     return number
 
 
+def _width(row: bytes) -> int:
+    """As far as its last value, for empty cells that have a format do not count."""
+    end = row.rfind(b"v>") + 1
+    end = max(end, row.rfind(b"is>", end))
+    if not end:
+        return 0
+    place = _PLACE.match(row, row.rfind(b' r="', 0, end)) if b'"' in row else None
+    return _column_number(place[1]) if place else row.count(b"</c>", 0, end) + 1
+
+
 def _look(archive: zipfile.ZipFile, path: str, tally: limits.Tally) -> _Look:
     look = _Look()
-    widths: dict[bytes, int] = {}
+    # Looking for one letter is many times quicker than for a word, and most pieces have no f, g or h.
     for piece in pieces(archive, path, b"row>"):
-        found = []
-        for row in piece.split(b"row>"):
-            last_value = row.rfind(b"v>")
-            if last_value < 0:
-                last_value = 0
-            last_value = max(last_value, row.rfind(b"is>", last_value))
-            if last_value:
-                place = _PLACE.match(row, max(row.rfind(b' r="', 0, last_value), 0))
-                letters = place[1] if place else b""
-                if letters not in widths:
-                    widths[letters] = _column_number(letters)
-                found.append(widths[letters] or row.count(b"</c>", 0, last_value) + 1)
-        tally.add_rows(found)
-        if b"hidden=" in piece:
+        tally.add_rows(list(filter(None, map(_width, piece.split(b"row>")))))
+        if b"h" in piece and b"hidden=" in piece:
             look.hidden_rows.update(map(int, _HIDDEN_ROW.findall(piece)))
-        if b"mergeCell" in piece:
+        if b"g" in piece and b"mergeCell" in piece:
             merges = _MERGE.findall(piece)
             look.merged_down += [(int(top), int(end), _column_number(letters) - 1) for letters, top, end in merges]
-        look.has_bare_formula = look.has_bare_formula or bool(_BARE_FORMULA.search(piece))
+        if b"f" in piece and _BARE_FORMULA.search(piece):
+            look.has_bare_formula = True
     return look
 
 

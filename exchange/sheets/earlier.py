@@ -117,9 +117,14 @@ def _store_one(
             tested_on=result.tested_on,
         )
         report.note_doubts(test.warnings, table.row_number(result.row))
-        report.did("changed" if old else "created", "results", name, test.headline)
+        report.did("changed" if old else "created", "results", name, test.headline or _listed(result, outcome))
         return True
     return False
+
+
+def _listed(result: Result, outcome: Outcome) -> str:
+    outputs = [output for output in result.method.outputs if output.key in result.values]
+    return ", ".join(f"{output.label} {outcome.reported[output.key]} {output.unit}".strip() for output in outputs)
 
 
 def _is_by(test: TestRecord, theirs: str) -> bool:
