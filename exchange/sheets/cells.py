@@ -42,7 +42,7 @@ def _without_dittos(cells: list[str]) -> list[str]:
     return plain
 
 
-def _with_unit(cell: str, unit: str) -> str:
+def with_unit(cell: str, unit: str) -> str:
     """A bare number is kept as typed, with its column's unit beside it."""
     if not unit or len(cell) > 60 or not _BARE.fullmatch(cell):
         return cell
@@ -55,10 +55,10 @@ def _values(one: Taken, units: Taken | None) -> list[str]:
     if one.column.is_numeric:
         cells = ["" if _NO_NUMBER.fullmatch(cell) else cell for cell in cells]
     if units:
-        cells = [_with_unit(cell, unit) for cell, unit in zip(cells, _without_dittos(units.cells), strict=True)]
+        cells = [with_unit(cell, unit) for cell, unit in zip(cells, _without_dittos(units.cells), strict=True)]
     is_size = one.key in (SIZE.key, SIEVE_SIZE)  # whose unit is settled stack by stack
     if one.unit and not is_size and not same_unit(one.unit, one.column.unit):
-        cells = [_with_unit(cell, one.unit) for cell in cells]
+        cells = [with_unit(cell, one.unit) for cell in cells]
     return cells
 
 

@@ -103,7 +103,11 @@ def stated_facts(line: Line) -> list[Fact]:
     for fact in facts:
         if fact.is_marked and (fact.key or not has_digit(fact.label)):
             return facts
-        if has_digit(fact.value) and not others and (fact.key in NAMES or fact.key == "dry_mass_g"):
+        if (
+            (has_digit(fact.value) or len(facts) == 1)
+            and not others
+            and (fact.key in NAMES or fact.key == "dry_mass_g")
+        ):
             return facts
     return []
 

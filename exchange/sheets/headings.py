@@ -120,6 +120,11 @@ def continues(upper: list[str], line: Line) -> bool:
     sieves = {
         index for index in sieve_columns(headings) if groups[headings[index].group] > 1 or not cell_at(upper, index)
     }
+    words = [cell for cell in cells if cell not in _NOTHING]
+    first = next((index for index, cell in enumerate(upper) if cell), 0)
+    # A first row of values would have its first cell, and some number.
+    if len(words) > 1 and not cell_at(cells, first) and all(len(word) > 2 and not has_digit(word) for word in words):
+        return True
     understood = []
     for index, cell in enumerate(cells):
         above = cell_at(upper, index)

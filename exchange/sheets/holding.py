@@ -21,6 +21,7 @@ from exchange.sheets.facts import NAMES
 from exchange.sheets.headings import sieve_columns
 from exchange.sheets.mapping import SheetMapping
 from exchange.sheets.matching import kinds_in_title, recognise
+from exchange.sheets.words import wordings
 from soilcalc.registry import orderable_methods
 
 _OF_BOREHOLES = {"borehole", "sampled_on", "description", "unit"} | {column.key for column in BOREHOLE}
@@ -63,7 +64,9 @@ def holding(columns: Sequence[Taken], titles: Sequence[str], mapping: SheetMappi
         candidates = []
     if not candidates:
         return _without_readings(filled, as_register, titles, mapping)
-    for title in titles:
+    # A worked column headed “Plastic limit” tells too; one of water contents is on most sheets.
+    worked = [one.heading.own for one in as_register if one.key.startswith("result.") and "water" not in one.key]
+    for title in [*titles, *worked]:
         named = [kind for kind in candidates if kind in kinds_in_title(title)]
         if len(named) == 1:
             return Holding(named[0], tuple(candidates))
@@ -83,7 +86,9 @@ def _fitting(columns: Sequence[Taken], as_register: list[Taken], mapping: SheetM
         if len(keys) >= 2 and any(not one.is_weak and not one.heading.is_fact for one in telling):
             required = [one.key for one in reading_columns(method.key) if _is_needed(one)]
             own = {one.key for one in telling}
-            scores[method.key] = (len(own), -len(set(required) - keys))
+            missing = set(required) - keys
+            if len(missing) < len(keys):
+                scores[method.key] = (len(own), -len(missing))
     return [kind for kind, score in scores.items() if score == max(scores.values())]
 
 
@@ -103,11 +108,22 @@ def _is_better_by_percentages(as_sieving: list[Taken], as_register: list[Taken])
     return has_percentages and not (has_masses and "dry_mass_g" in keys)
 
 
+def _lists_boreholes(as_register: list[Taken]) -> bool:
+    own = {one.key: one for one in as_register if one.key and not one.heading.is_fact}
+    if "borehole" not in own or not any(column.key in own for column in BOREHOLE):
+        return False
+    names = own["borehole"].cells
+    is_placed = "easting_m" in own or "ground_level_m" in own
+    others = [one for key, one in own.items() if key not in _OF_BOREHOLES]
+    # Beside the place of each hole, a bare “Depth” or “Type” is the hole's own.
+    is_of_hole = all(wordings(one.heading.text)[0].words in (("depth",), ("type",)) for one in others)
+    return not others or (is_of_hole and is_placed and all(names) and len(set(names)) == len(names) > 1)
+
+
 def _without_readings(
     columns: Sequence[Taken], as_register: list[Taken], titles: Sequence[str], mapping: SheetMapping
 ) -> Holding:
-    keys = {one.key for one in as_register if not one.heading.is_fact} - {""}
-    if keys <= _OF_BOREHOLES and "borehole" in keys and any(column.key in keys for column in BOREHOLE):
+    if _lists_boreholes(as_register):
         return Holding(BOREHOLES, (BOREHOLES,))
     # Water contents and densities are results, unless they are the trials of one test.
     results = [place for place, one in enumerate(as_register) if one.key.startswith("result.")]

@@ -21,6 +21,7 @@ LIQUID, PLASTIC, INDEX = "liquid_limit_pct", "plastic_limit_pct", "plasticity_in
 NP = "NP"
 _NO_LIMIT = re.compile(r"n\.?[vl]\.?|nil", re.IGNORECASE)
 _Value = Decimal | str  # a number, or NP
+_FINES_SIEVE_MM = Decimal("0.075")
 _FRACTIONS = ("cobbles_pct", "gravel_pct", "sand_pct", "fines_pct")
 
 
@@ -133,7 +134,7 @@ def read(table: Table, row: Row) -> list[Result]:
         _take_curve(result_for("fines_pct"), points)
     for result in found.values():
         _finish(result)
-    return list(found.values())
+    return [result for result in found.values() if result.values or result.points]
 
 
 def _plastic_limit(liquid: _Value | None, index: _Value, table: Table, row: Row) -> _Value | None:
@@ -159,8 +160,13 @@ def _take_curve(result: Result, points: list[tuple[Decimal, Decimal, Row]]) -> N
     table = result.table
     result.points = [(size_mm, passing_pct) for size_mm, passing_pct, _ in points]
     fines_mm = FRACTIONS_MM[Standard(table.intake.project.standard)]["fines"][0]
-    if result.values and [size_mm for size_mm, _ in result.points] == [fines_mm]:  # one sieve beside the fractions
-        result.values.setdefault("fines_pct", result.points.pop()[1])
+    fines_pct = dict(result.points).get(fines_mm)
+    if len(points) < 3 and (result.values or (len(points) == 1 and result.points[0][0] > _FINES_SIEVE_MM)):
+        if fines_pct is not None:
+            result.values.setdefault("fines_pct", fines_pct)
+        if len(points) > (fines_pct is not None):
+            table.intake.report.leave_out("lone sieves", "A sieve or two that make no curve were left out.")
+        result.points = []
         return
     if result.values:
         table.intake.report.leave_out(

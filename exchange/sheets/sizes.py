@@ -27,7 +27,7 @@ _SIZE = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _BARE = re.compile(r"\d*[.,]?\d+(e[-+]?\d\d?)?", re.IGNORECASE)
-_SIEVING = frozenset({"sieve", "passing", "retained", "cumulative", "mesh", "size", "grading", "gradation"})
+_SIEVING = frozenset({"sieve", "passing", "retained", "cumulative", "mesh", "size", "grading", "gradation", "particle"})
 _BESIDE_A_SIZE = _SIEVING | {"is", "bs", "astm", "mass", "soil", "total", "less", "analysis", "through", "no"}
 _LARGEST_UNMARKED_MM = 125
 

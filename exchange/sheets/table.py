@@ -1,21 +1,31 @@
 """Finding the tables in a sheet: their kinds, their headings, their units and their rows."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import PurePath
 
 from exchange.report import Intake
 from exchange.sheets import cells, naming, preview, scales, wide
 from exchange.sheets.assigning import Taken, assign, columns_in
-from exchange.sheets.columns import PERCENTAGES, SERIAL, SIEVE_SIZE, SIZE, UNIT, import_kinds, kind_named, kinds
-from exchange.sheets.facts import NAMES
-from exchange.sheets.grid import Grid, Line, cell_at, column_letter
+from exchange.sheets.columns import (
+    BOREHOLES,
+    PERCENTAGES,
+    REGISTER,
+    SERIAL,
+    SIEVE_SIZE,
+    SIZE,
+    UNIT,
+    import_kinds,
+    kind_named,
+    kinds,
+)
+from exchange.sheets.grid import Grid, column_letter
 from exchange.sheets.holding import Holding, holding
 from exchange.sheets.mapping import SheetMapping, mapping_for
-from exchange.sheets.matching import kinds_in_title, read_key
+from exchange.sheets.matching import read_key
 from exchange.sheets.parts import Part, cut
 from exchange.sheets.rows import Row, Table
 from exchange.sheets.sizes import SIEVE_NUMBER, numbered, settle_sizes, unit_of_sizes
+from exchange.sheets.splitting import by_test
 from exchange.sheets.turning import looks_turned, turn
 
 __all__ = ["Row", "Table", "find_table", "find_tables"]
@@ -36,7 +46,7 @@ def find_tables(grid: Grid, intake: Intake, mapping: SheetMapping, *, is_alone: 
         intake.report.leave_out(f"sheet “{grid.name}”", f"Sheet “{grid.name}” was left out, as you chose.")
         return []
     tables = []
-    for index, (part, test) in enumerate(one for whole in parts for one in _by_test(whole, mapping)):
+    for index, (part, test) in enumerate(one for whole in parts for one in by_test(whole, mapping)):
         columns = columns_in(part)
         titles = [test, *reversed(part.titles), grid.name, PurePath(intake.filename).stem]
         stated = mapping.method_of(index)
@@ -60,37 +70,6 @@ def _has_own_methods(mapping: SheetMapping, intake: Intake) -> bool:
     return any(mapping.methods) and mapping.methods != [intake.options.method]
 
 
-def _by_test(part: Part, mapping: SheetMapping) -> Iterator[tuple[Part, str]]:
-    """A table whose column headed Test names several is as many tables."""
-    keys = [mapping.columns.get(heading.name, read_key(heading.text)) for heading in part.headings]
-    if "method" not in keys:
-        yield part, next((fact.value for fact in part.facts if fact.key == "method"), "")
-        return
-    by_kinds: dict[tuple[str, ...], tuple[Part, str]] = {}
-    test = ""
-    names = [index for index, key in enumerate(keys) if key in NAMES]
-    is_mixed = len({kinds_in_title(cell_at(line, keys.index("method"))) for _, line in part.lines} - {()}) > 1
-    for line in _named_throughout(part.lines, names, keys) if is_mixed else part.lines:
-        stated = cell_at(line[1], keys.index("method"))
-        test = stated if stated and kinds_in_title(stated) else test
-        by_kinds.setdefault(kinds_in_title(test), (replace(part, lines=[]), test))[0].lines.append(line)
-    yield from by_kinds.values() or [(part, "")]
-
-
-def _named_throughout(lines: list[Line], names: list[int], keys: list[str]) -> Iterator[Line]:
-    """Names that would carry down are written in, since the row that gives them may go to another table."""
-    above: list[str] = []
-    for number, line in lines:
-        filled = line + [""] * (len(keys) - len(line))
-        is_unnamed = not any(filled[index] for index in names)
-        for index in names:
-            is_carried = not filled[index] and (is_unnamed or keys[index] == "borehole")
-            if is_carried or cells.DITTO.fullmatch(filled[index]):
-                filled[index] = cell_at(above, index)
-        above = filled
-        yield number, filled
-
-
 def _table(
     grid: Grid, part: Part, taken: list[Taken], held: Holding, mapping: SheetMapping, intake: Intake
 ) -> Table | None:
@@ -104,6 +83,9 @@ def _table(
         return None
     if len(known) < (1 if any(one.is_chosen for one in known) or any(mapping.methods) else 2):
         _leave_out_unknown(grid, part, intake)
+        return None
+    if table.kind not in (REGISTER, BOREHOLES) and _has_only_unknown_readings(taken):
+        table.problem(head, "", f"No column is known as a reading of {kinds()[table.kind]}. Say what each one is.")
         return None
     for one in taken:
         if one.column == UNIT and not one.is_chosen and not cells.holds_units(one):
@@ -125,8 +107,14 @@ def _table(
     if doubt := naming.doubt_about_names(table, taken):
         table.problem(head, "", doubt)
     elif any(one.slot for one in taken if one.key):
-        _lengthen(table, head, taken, mapping)
+        _lengthen(table, head, taken, mapping, part.titles)
     return None if head.is_bad else table
+
+
+def _has_only_unknown_readings(taken: Sequence[Taken]) -> bool:
+    if any(one.key and one.column and one.column.node for one in taken):
+        return False
+    return any(cell[:1].isdecimal() for one in taken if not one.column and not one.is_chosen for cell in one.cells)
 
 
 def _leave_out_unknown(grid: Grid, part: Part, intake: Intake) -> None:
@@ -204,12 +192,13 @@ def _drop_envelopes(table: Table) -> None:
             table.intake.report.leave_out(f"“{name}”", f"“{name}” looks like a specification, and was left out.")
 
 
-def _lengthen(table: Table, head: Row, taken: Sequence[Taken], mapping: SheetMapping) -> None:
+def _lengthen(table: Table, head: Row, taken: Sequence[Taken], mapping: SheetMapping, titles: list[str]) -> None:
     sized = [one for one in taken if one.key and one.size]
     slots = list(dict.fromkeys(one.slot for one in sized))
     sizes = slots
     if sized and wide.scale_of(table.kind, sized[0].key) in (SIZE.key, SIEVE_SIZE):
         over = [one.heading.own for one in taken if one.heading.may_name] + [sized[0].heading.group]
+        over += [title for title in titles if read_key(title).endswith("size_mm")]
         try:
             sizes = numbered(slots) if mapping.size_unit == SIEVE_NUMBER else slots
             sizes, note = settle_sizes(sizes, mapping.size_unit or unit_of_sizes(" ".join(over)))

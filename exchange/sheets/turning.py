@@ -68,7 +68,7 @@ def looks_turned(lines: list[Line]) -> bool:
 def _has_column_to_each_sample(lines: list[Line], column: int) -> bool:
     labels = [cell_at(cells, column) for _, cells in lines]
     corners = [line for line, label in zip(lines, labels, strict=True) if _is_size(label)]
-    titles = [cell_at(cells, column) for _, cells in corners]
+    titles = ["sieves"] if corners else []
     if len(sieve_columns([Heading(label, label) for label in labels], titles)) < 3:
         return False
     if not corners:
@@ -79,7 +79,11 @@ def _has_column_to_each_sample(lines: list[Line], column: int) -> bool:
         return False
     keys = Counter(read_key(cell) for cell in cells[column + 1 :] if cell and not _is_size(cell))
     del keys[""]
-    return not keys or (len(keys) == 1 and keys.total() > 1)
+    beneath = [line for line in lines if line[0] == corners[0][0] + 1]
+    has_names_beneath = any(
+        not cell_at(line[1], column) and len(_values(line, column)) >= len(cells) - column for line in beneath
+    )
+    return not keys or (len(keys) == 1 and (keys.total() > 1 or has_names_beneath))
 
 
 @dataclass
@@ -195,14 +199,19 @@ def _turned(section: _Section, column: int) -> Part:
     # A single value above the trials, such as the mould's mass or the borehole, holds for all of them.
     counts = list((frame != "").sum(axis="columns"))
     facts = list(section.facts)
+    titles = list(section.titles)
     while max(counts) > 1 and counts[0] == 1 and headings[0].own and headings[0].own != "Test":
         heading = headings.pop(0)
-        facts.append(Fact(heading.own, next(filter(None, frame.iloc[0])), heading.row or 0))
+        value = next(filter(None, frame.iloc[0]))
+        if _is_size(heading.own):
+            titles += [heading.own, value]
+        else:
+            facts.append(Fact(heading.own, value, heading.row or 0))
         frame = frame.iloc[1:]
         counts.pop(0)
     lines = [(int(index) + 1, list(cells)) for index, *cells in frame.T.itertuples(name=None) if any(cells)]
     labels = (column + 1, [heading.name for heading in headings])
-    return Part(distinct(headings), [labels], lines, facts, section.titles, section.footnotes, is_turned=True)
+    return Part(distinct(headings), [labels], lines, facts, titles, section.footnotes, is_turned=True)
 
 
 def _has_readings(line: Line, column: int) -> bool:

@@ -143,7 +143,7 @@ PATTERNS = {
     # Readings and results
     "water_content_pct": "?natural|field moisture ?w, w, natural w, water",
     "specific_gravity": "specific gravity ?g ?soil ?solid, particle density, g",
-    "bulk_density_g_cm3": "?natural|field bulk|wet|total density ?b, natural density, density b|t",
+    "bulk_density_g_cm3": "?natural|field bulk|wet|total density ?b, natural density, density b|t, bulk",
     "dry_density_g_cm3": "?natural|field dry density ?d, density d",
     "max_dry_density_g_cm3": "?proctor|compaction ?test ?laboratory maximum ?dry density, density dmax",
     # Results

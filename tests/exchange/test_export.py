@@ -5,10 +5,13 @@ import openpyxl
 import pytest
 
 from exchange.exporting import export_project
-from soilcalc.registry import orderable_methods
+from exchange.sheets import export
+from exchange.sheets.columns import columns_of
+from soilcalc.registry import all_methods, orderable_methods
 from tests.cast import core, signed_in, tin
 from tests.exchange.files import stored, take
 from tests_app.models import TestRecord
+from tests_app.services import judgements, review
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx"])
@@ -79,3 +82,16 @@ def test_users_text_stays_text_and_numbers_are_numbers(lab, text):
         ("007", "s"),
         (15, "n"),
     ]
+
+
+def test_a_reviewers_choice_is_in_no_template_and_goes_out_with_its_readings(lab):
+    choices = [column.heading for column in columns_of("cbr") if column.node and column.node.hints.choice]
+    assert choices
+    assert set(choices).isdisjoint(export.template("cbr").columns)
+    test = lab.draft("cbr", all_methods()["cbr"].example)
+    review.submit(test, by=lab.technician, seen_version=None)
+    judgements.make_choices(test, {"origin_mm": "0.3"}, by=lab.engineer, seen_version=None, reason="Seating")
+    content = export_project(lab.project, "xlsx", everything=True)[1]
+    assert take(content)["not_taken"] == []
+    take(content, code="COPY")
+    assert TestRecord.objects.get(sample__project__code="COPY").results["origin_mm"] == 0.3

@@ -37,6 +37,7 @@ GRADINGS = {
     "sieves in words": "Sample,% passing 4.75mm,% passing 2 mm,passing_425um,P200\nA,90,70,30,10",
     "masses across": "Sample,Dry mass (kg),4.75,2,0.425,0.075,Pan\nA,0.5,50,100,200,100,50",
     "a column to each sample": "Sieve size,A,Spec. upper\n4.75 mm,90,100\n2 mm,70,90\n425 µm,30,50\n75 µm,10,15",
+    "microns down the side": "Particle diameter (µm),A\n4750,90\n2000,70\n425,30\n75,10",
     "sieves across a form": "Sample:,A\nSieve (mm),4.75,2,0.425,0.075\n% passing,90,70,30,10",
     "a form with worked columns": "Sample No: A\nTotal dry weight: 500 g\n\nIS Sieve,Mass retained,% retained,% finer\n"
     "4.75,50,10,90\n2,100,20,70\n0.425,200,40,30\n0.075,100,20,10\nPan,50,10,0\nTotal,500\nTested by:,XX",
@@ -114,6 +115,11 @@ Plastic limit
 Tare,Wet,Dry
 10,31.0,27.5
 10,31.4,27.8""",
+    "under two headings": """BH,Sample,Depth,Liquid limit,,,,Plastic limit,,
+,,,Blows,Tin,Wet,Dry,Tin,Wet,Dry
+BH-3,6,2.5,40,10,150,110,10,31.0,27.5
+,,,20,10,153,110,10,31.4,27.8
+,,,10,10,156,110""",
     "one table of both": """BH,Sample,Depth,Test,Blows,Tin,Wet,Dry
 BH-3,6,2.5,LL,40,10,150,110
 ,,,,20,10,153,110
@@ -202,6 +208,13 @@ def test_a_list_of_boreholes_makes_no_samples(db):
 def test_a_unit_counts_wherever_it_is_written(db, text):
     bring(text)
     assert Sample.objects.values_list("depth_top_m", "depth_base_m").get() == (Decimal("1.524"), Decimal("1.981"))
+
+
+def test_a_row_to_each_result_is_a_summary(db):
+    bring("Sample,Parameter,Value,Unit\nA,Liquid limit,45,%\n,PI,25,\n,Bulk density,19.62,kN/m3\nB,Liquid limit,50,%")
+    keys = ("liquid_limit_pct", "plastic_limit_pct", "bulk_density_g_cm3")
+    found = [reported(sample, *keys) for sample in Sample.objects.order_by("number")]
+    assert found == [["45", "20", "2"], ["50", None, None]]
 
 
 def test_a_reading_in_another_unit_is_kept_as_typed(db):
