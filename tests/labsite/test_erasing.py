@@ -33,7 +33,7 @@ def test_they_still_work_where_there_is_no_laboratory(db):
 def test_after_a_restore_the_manager_is_reminded_and_moves_the_serials_on(lab):
     certificate, browser = lab.issue(), signed_in(lab.manager)
     serials.note_restore("2026-01-31T18:30:00+00:00")
-    assert "2026-01-31 18:30 UTC, whose last serials are: samples 1, certificates 1" in browser.get("/dashboard/").text
+    assert "2026-01-31 18:30 UTC, whose last serials are: Samples 1, Certificates 1" in browser.get("/dashboard/").text
     values = {"sample": 40, "certificate": 0, "reason": "Restored"}
     assert "never goes back" in browser.post("/settings/serials/", values).text
     browser.post("/settings/serials/", values | {"certificate": 7})
