@@ -1,12 +1,15 @@
 import gc
 import os
+import sys
 
 import pytest
 from django.core.cache import cache
 from hypothesis import HealthCheck, settings
 
-from harness import postgres
+from harness import ROOT, postgres
 from harness.installation import Installation
+from soilcalc import methods
+from soilcalc.registry import all_methods
 from tests.cast import Cast
 
 settings.register_profile(
@@ -50,3 +53,23 @@ def scratch_database():
 @pytest.fixture
 def installation(tmp_path):
     return Installation(tmp_path / "data", scratch_database())
+
+
+def _forget_the_registry():
+    """As starting the server again would."""
+    for name, module in list(sys.modules.items()):
+        if name.partition(".")[0] in ("soilcalc", "tests_app", "reports", "exchange", "labsite"):
+            for value in vars(module).values():
+                if hasattr(type(value), "cache_clear"):
+                    value.cache_clear()
+
+
+@pytest.fixture
+def heave():
+    """A method of one file, found as if it lay beside the others."""
+    folder = str(ROOT / "tests" / "fixtures" / "methods")
+    methods.__path__.append(folder)
+    _forget_the_registry()
+    yield all_methods()["logged_heave"]
+    methods.__path__.remove(folder)
+    _forget_the_registry()

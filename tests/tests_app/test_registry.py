@@ -1,10 +1,12 @@
 """Whatever is in the registry works everywhere, with no other line of code."""
 
 import re
+from dataclasses import replace
 from html import unescape
 
 import pytest
 
+from exchange.exporting import export_project
 from harness import ROOT
 from reports import validation
 from soilcalc import reference
@@ -12,6 +14,7 @@ from soilcalc.display import result_rows
 from soilcalc.layout import flatten, layout, walk
 from soilcalc.registry import all_methods, orderable_methods
 from tests.cast import fresh, pdf_text, signed_in
+from tests.exchange.test_ags import exported
 
 every_test = pytest.mark.parametrize("method", orderable_methods(), ids=lambda method: method.key)
 
@@ -44,9 +47,51 @@ def test_an_impossible_reading_gets_a_message_at_its_cell_and_stays_on_the_page(
     page = browser.post(
         test.get_absolute_url(), cells | {path: "abc", "version": 1, "then": "submit"}, follow=True
     ).text
-    assert f'name="{path}" value="abc"' in page
+    assert re.search(rf'name="{path}"\s+value="abc"', page)
     assert f'data-fault="{path}">“abc” is not a number.' in page
     assert (fresh(test).status, fresh(test).results) == ("draft", {})
+
+
+def lost_in_export(lab, method):
+    """The results that stand for the sample, or else its first, which an export of the example lacks."""
+    reported = lab.approved(method.key).reported
+    keys = [key for key in method.gives if reported.get(key)] or [next(filter(reported.get, reported))]
+    rows = [row for name, rows in exported().items() if name not in ("SAMP", "TRAN", "PROJ") for row in rows]
+    in_ags = {cell for row in rows for cell in row.values()}
+    in_csv = set(re.split(r"[,\r\n]", export_project(lab.project, "csv")[1].decode()))
+    return [key for key in keys if not is_among(reported[key], in_ags) and not is_among(reported[key], in_csv)]
+
+
+def is_among(text, cells):
+    """A file may give it to more places."""
+    half = 0.5 * 10 ** -len(text.partition(".")[2])
+    numbers = [float(cell) for cell in cells if re.fullmatch(r"-?\d+(\.\d+)?", cell)]
+    return text in cells or any(abs(number - float(text)) <= half for number in numbers)
+
+
+@every_test
+def test_a_methods_results_reach_an_export(lab, method):
+    assert lost_in_export(lab, method) == []
+
+
+@pytest.mark.parametrize("bare", [{"ags": None}, {"ags": None, "gives": ()}, {"gives": ()}], ids=str)
+def test_so_do_those_of_a_method_that_declares_less(lab, heave, monkeypatch, bare):
+    monkeypatch.setitem(all_methods(), heave.key, replace(heave, **bare))
+    assert lost_in_export(lab, all_methods()[heave.key]) == []
+
+
+def test_a_method_whose_results_reach_no_export_is_found_out(lab, heave, monkeypatch):
+    unwritten = replace(heave, gives=(), ags=replace(heave.ags, headings={"HEAV_RISE": "rise_mm"}))
+    monkeypatch.setitem(all_methods(), heave.key, unwritten)
+    assert lost_in_export(lab, unwritten) == ["heave_pct"]
+
+
+@every_test
+def test_what_a_method_names_is_among_its_results(method):
+    keys = {output.key for output in method.outputs} | set(method.run(method.example).results)
+    assert set(method.gives) <= keys
+    if method.ags:
+        assert {*method.ags.headings.values(), *method.ags.others} <= keys
 
 
 def test_the_schema_describes_every_methods_readings(lab):
