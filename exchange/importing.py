@@ -16,6 +16,7 @@ from exchange.report import Intake, Options, Report
 from exchange.sheets import ags_workbook, workbooks
 from exchange.sheets import intake as sheets_intake
 from exchange.sheets import text as sheets_text
+from reports import amendments
 from samples.models import Project
 from samples.services import save_project
 from soilcalc.errors import Json
@@ -55,6 +56,10 @@ def import_file(
                 ags_intake.take_in(groups, intake)
             else:
                 sheets_intake.take_in(grids, intake)
+            if numbers := amendments.affected_so_far():
+                report.note(
+                    f"This changes what these certificates state, and puts them under review: {', '.join(numbers)}."
+                )
             if dry_run or (report.problem_count and not options.skip_bad_rows):
                 raise _Undo
             if options.save_mapping and grids:

@@ -91,3 +91,13 @@ def test_a_cancelled_ags_result_stays_out(lab):
     count = TestRecord.objects.count()
     assert any("was cancelled here" in note for note in take_example("results.ags")["notes"])
     assert TestRecord.objects.count() == count
+
+
+def test_a_preview_names_the_certificates_that_it_would_put_under_review(lab):
+    sample = lab.approved(sample=lab.sample(client_reference="U1", description="Clay")).sample
+    certificate = lab.issue(sample)
+    content = b"Borehole,Reference,Depth (m),Description\nBH1,U1,1.5,Sand\n"
+    assert any(certificate.number in note for note in take(content, dry_run=True)["notes"])
+    assert not fresh(certificate).needs_amendment
+    take(content)
+    assert fresh(certificate).needs_amendment
