@@ -10,6 +10,7 @@ from typing import Any
 from samples.models import Borehole, Project, Sample
 from soilcalc.charts.borehole import Level, describe_log
 from soilcalc.charts.chart import Chart
+from soilcalc.charts.converted import charts_in, in_units
 from soilcalc.charts.declared import NamedChart
 from soilcalc.charts.grading import Envelope, NamedCurve, describe_grading, describe_gradings, points_of
 from soilcalc.charts.inline import as_svg
@@ -42,6 +43,16 @@ class Row:
     @property
     def symbol(self) -> str:
         return str(self.data["classes"][class_system(self.sample.project.standard)]["symbol"] or "")
+
+    @property
+    def shown(self) -> Json:
+        """What it reports, in the project's units."""
+        project = self.sample.project
+        results, reported = self.data.get("results", {}), self.data.get("reported", {})
+        converter = project.unit_system.converter()
+        if not converter.table:
+            return dict(reported)
+        return converter.reported(sample_outputs().values(), results, reported, Standard(project.standard))
 
     def printed(self, key: str) -> float | None:
         """Charts plot the reported value, so that a point stands where the class says it does."""
@@ -103,7 +114,7 @@ def describe_small_charts(row: Row, tests: Iterable[TestRecord], standard: Stand
 def _charts_of(test: TestRecord) -> list[NamedChart]:
     """Named and titled so as to stand beside other tests' charts."""
     charts = []
-    for index, (name, title, chart) in enumerate(test.definition.charts_of(test.results, test.rules)):
+    for index, (name, title, chart) in enumerate(charts_in(test.units, test.definition, test.results, test.rules)):
         address = f"{test.pk}-{name}" if index else str(test.pk)
         heading = f"{title}, {test.run_name}" if test.run_name else title
         charts.append(NamedChart(address, heading, chart))
@@ -150,7 +161,12 @@ def describe_densities(
         for spot in spots
         if (x := along(spot)) is not None and spot.compaction_pct is not None
     ]
-    return describe_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
+    chart = describe_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
+    return _in_units_of(spots[0].sample.project, chart) if spots else None
+
+
+def _in_units_of(project: Project, chart: Chart | None) -> Chart | None:
+    return chart and in_units(chart, project.unit_system.converter(), has_names=True)
 
 
 @dataclass
@@ -199,9 +215,8 @@ class Site:
             return describe_plasticity(soils, standard, large=True)
         if name == "plan":
             located = self.project.boreholes.exclude(easting_m=None).exclude(northing_m=None).order_by("name")
-            return describe_plan(
-                [Spot(float(b.easting_m or 0), float(b.northing_m or 0), b.name, self._url(b)) for b in located]
-            )
+            places = [Spot(float(b.easting_m or 0), float(b.northing_m or 0), b.name, self._url(b)) for b in located]
+            return _in_units_of(self.project, describe_plan(places))
         spots = [
             density_spot(
                 row.sample, row.data["reported"], (on := row.data.get("density_tested_on")) and date.fromisoformat(on)
@@ -227,9 +242,8 @@ class Site:
             for row in self.rows
             if (sample := row.sample).borehole_id == borehole.pk and sample.depth_top_m is not None
         ]
-        return describe_log(
-            borehole.name, levels, None if borehole.water_table_m is None else float(borehole.water_table_m)
-        )
+        water_table_m = None if borehole.water_table_m is None else float(borehole.water_table_m)
+        return _in_units_of(self.project, describe_log(borehole.name, levels, water_table_m))
 
 
 def outliers(project: Project, symbols: Iterable[str]) -> dict[Any, dict[str, str]]:
@@ -245,7 +259,9 @@ def outliers(project: Project, symbols: Iterable[str]) -> dict[Any, dict[str, st
             values = {one[0]: one[column] for one in summaries if one[1] == symbol and one[column] is not None}
             if usual := usual_range(key, list(values.values())):
                 output, middle = sample_outputs()[key], sum(usual) / 2
-                typical = f"{output.text(middle, Standard(project.standard))} {output.unit}".strip()
+                converter = project.unit_system.converter()
+                text = converter.text(output, middle, Standard(project.standard))
+                typical = f"{text} {converter.unit(output.unit)}".strip()
                 note = f"{output.label} is far from this project's other {symbol} samples, whose median is {typical}."
                 for sample_id in (pk for pk, value in values.items() if not usual[0] <= value <= usual[1]):
                     notes.setdefault(sample_id, {})[key] = note

@@ -33,7 +33,18 @@ class ProjectSerializer(RecordSerializer):
 
     class Meta:
         model = Project
-        fields = ["id", "version", "code", "name", "client", "client_name", "site", "standard", "specification"]
+        fields = [
+            "id",
+            "version",
+            "code",
+            "name",
+            "client",
+            "client_name",
+            "site",
+            "standard",
+            "units",
+            "specification",
+        ]
 
 
 class BoreholeSerializer(RecordSerializer):
@@ -66,7 +77,7 @@ class SampleSerializer(RecordSerializer):
 class LimitSerializer(RecordSerializer):
     class Meta:
         model = Limit
-        fields = ["id", "project", "quantity", "size_mm", "condition", "least", "most", "version"]
+        fields = ["id", "project", "quantity", "size_mm", "condition", "least", "most", "units", "version"]
 
 
 class ScopedViewSet(viewsets.ReadOnlyModelViewSet[Any]):

@@ -1,16 +1,22 @@
 """Forms for projects, boreholes and samples."""
 
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.validators import DecimalValidator
+from django.db.models import BLANK_CHOICE_DASH
 
 from accounts.fields import NumberField, RecordForm
 from accounts.images import PictureField
 from samples.choices import SAMPLE_TYPES
 from samples.dates import parse_date
 from samples.models import Borehole, Limit, Project, Sample
+from soilcalc.conformity import Requirement, condition_choices, specifiable
+from soilcalc.unit_systems import UNITS_CHOICES, Units, units_named
+from soilcalc.units import convert
 
 REGISTER_FIELDS = [
     *("client_reference", "depth_top_m", "depth_base_m", "sample_type", "sampled_on", "received_on", "condition"),
@@ -22,18 +28,66 @@ DESCRIPTION_FIELDS = ["colour", "odour", "disturbance", "organic", "origin", "pa
 class ProjectForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Project
-        fields = ["code", "name", "client", "site", "standard", "specification"]
+        fields = ["code", "name", "client", "site", "standard", "units", "specification"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["units"].choices = UNITS_CHOICES  # type: ignore[attr-defined]
+
+    def clean_units(self) -> str:
+        return str(self.cleaned_data["units"] or self.instance.units)
+
+
+def _page_units(form: forms.BaseForm, project: Project | None) -> Units:
+    """Those that the page was drawn in, which it sends back: the project's may have changed meanwhile."""
+    if form.is_bound:
+        return units_named(form.data.get("units"))
+    return project.unit_system if project else Units.SI
+
+
+class _LengthsForm(RecordForm):
+    """Shows and takes its lengths in the project's unit, and gives them in metres."""
+
+    def __init__(self, *args: Any, project: Project | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.units = _page_units(self, project)
+        self.stored_m: dict[str, Decimal | None] = {}
+        if self.units.length_unit == "m":
+            return
+        self.fields["units"] = forms.CharField(widget=forms.HiddenInput, initial=self.units, required=False)
+        for name, field in self.fields.items():
+            if isinstance(field, NumberField):
+                self.stored_m[name] = self.initial.get(name)
+                self.initial[name] = Project(units=self.units).length(self.stored_m[name])
+                field.unit = self.units.length_unit
+                field.label = self.units.converter().head(str(field.label))
+                field.validators = [one for one in field.validators if not isinstance(one, DecimalValidator)]
+            if isinstance(field, ChainageField):
+                field.help_text = "12+50 is 1250."
+
+    def clean(self) -> dict[str, Any]:
+        values = self.cleaned_data
+        values.pop("units", None)
+        for name, stored_m in self.stored_m.items():
+            if values.get(name) is None:
+                continue
+            if stored_m is not None and values[name] == Decimal(self.initial[name]):  # so that rounding alters nothing
+                values[name] = stored_m
+            else:
+                values[name] = round(convert(values[name], self.units.length_unit, "m"), 3)
+        return values
 
 
 class ChainageField(NumberField):
     def to_python(self, value: Any) -> Any:
         kilometres, plus, rest = str(value or "").strip().partition("+")
         if plus and kilometres.strip().isdecimal() and len(kilometres) < 7 and rest.strip():
-            return 1000 * int(kilometres) + super().to_python(rest)
+            station = 1000 if self.unit == "m" else 100
+            return station * int(kilometres) + super().to_python(rest)
         return super().to_python(value)
 
 
-class BoreholeForm(RecordForm):
+class BoreholeForm(_LengthsForm):
     class Meta(RecordForm.Meta):
         model = Borehole
         fields = ["name", "kind", "easting_m", "northing_m", "chainage_m", "ground_level_m", "water_table_m"]
@@ -43,10 +97,25 @@ class BoreholeForm(RecordForm):
 class LimitForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Limit
-        fields = ["quantity", "size_mm", "condition", "least", "most"]
+        fields = ["quantity", "size_mm", "condition", "least", "most", "units"]
+        widgets = {"units": forms.HiddenInput}
+
+    def __init__(self, *args: Any, project: Project | None = None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        units = self.initial["units"] = _page_units(self, project)
+        unit_of = {key: Requirement(key, None, None, units=units).unit for key in specifiable()}
+        labels = [(key, f"{label} ({unit_of[key]})" if unit_of[key] else label) for key, label in specifiable().items()]
+        self.fields["quantity"].choices = [*BLANK_CHOICE_DASH, *labels]  # type: ignore[attr-defined]
+        self.fields["condition"].choices = [*BLANK_CHOICE_DASH, *condition_choices(units)]  # type: ignore[attr-defined]
+        bound_unit = unit_of.get(self.data.get("quantity", ""), "")
+        for name, unit in (("size_mm", "mm"), ("least", bound_unit), ("most", bound_unit)):
+            self.fields[name].unit = unit  # type: ignore[attr-defined]
+
+    def clean_units(self) -> str:
+        return units_named(self.cleaned_data["units"]).value
 
 
-class SampleForm(RecordForm):
+class SampleForm(_LengthsForm):
     reason = forms.CharField(label="Reason for the change", required=False, max_length=1000)
 
     class Meta(RecordForm.Meta):
@@ -54,7 +123,7 @@ class SampleForm(RecordForm):
         fields = ["borehole", *REGISTER_FIELDS, *DESCRIPTION_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+        super().__init__(*args, project=kwargs["instance"].project, **kwargs)
         self.fields["borehole"].queryset = self.instance.project.boreholes.order_by("name")  # type: ignore[attr-defined]
         types = {"": "---------", **SAMPLE_TYPES}
         types.setdefault(self.instance.sample_type, self.instance.sample_type)
@@ -73,7 +142,7 @@ class TypedDateField(forms.Field):
             raise ValidationError(str(error)) from None
 
 
-class SampleRowForm(RecordForm):
+class SampleRowForm(_LengthsForm):
     """One row of the register's grid."""
 
     version = None  # type: ignore[assignment]
@@ -95,6 +164,7 @@ class SampleRowForm(RecordForm):
 
     def __init__(self, *args: Any, row: int, day_first: bool, **kwargs: Any) -> None:
         super().__init__(*args, prefix=f"rows.{row}", empty_permitted=True, use_required_attribute=False, **kwargs)
+        self.fields.pop("units", None)  # the grid names them once
         for field in self.fields.values():
             field.widget.attrs |= {
                 "aria-label": f"Row {row + 1}, {str(field.label).lower()}",

@@ -17,6 +17,8 @@ from accounts.models.laboratory import STANDARD_CHOICES
 from accounts.templatetags.pages import metres
 from samples import choices
 from soilcalc.conformity import PASSING, Requirement, condition_choices, conditions_of, specifiable
+from soilcalc.standards import Standard
+from soilcalc.unit_systems import UNITS_CHOICES, Units, units_named
 
 
 class Scoped(KeptQuerySet[M]):
@@ -70,6 +72,14 @@ class Project(Record):
     client = models.ForeignKey(Client, models.PROTECT, null=True, blank=True, related_name="projects")
     site = models.CharField(max_length=300, blank=True)
     standard = models.CharField(max_length=4, choices=STANDARD_CHOICES, default="IS")
+    units = models.CharField(
+        max_length=6,
+        choices=UNITS_CHOICES,
+        default="SI",
+        db_default="SI",
+        blank=True,
+        help_text="For worksheets, charts, limits and certificates. What is already entered keeps its meaning.",
+    )
     specification = models.CharField(
         max_length=200, blank=True, help_text="The document that the project's limits come from, if it has any."
     )
@@ -94,6 +104,17 @@ class Project(Record):
     @property
     def crumbs(self) -> list[tuple[object, str]]:
         return [("Projects", reverse("projects")), (self.code, self.get_absolute_url())]
+
+    @property
+    def unit_system(self) -> Units:
+        return units_named(self.units)
+
+    def length(self, length_m: Decimal | None) -> str:
+        """A depth, level or place, in the project's unit."""
+        converter = self.unit_system.converter()
+        if length_m is None or "m" not in converter.table:
+            return metres(length_m)
+        return f"{converter.rounded(length_m, 'm', Standard(self.standard)):f}"
 
     def current_certificates(self) -> models.QuerySet[Any]:
         return self.certificates.filter(status="current").order_by("issued_at")
@@ -121,6 +142,7 @@ class Limit(Record):
     )
     least = models.DecimalField("at least", max_digits=12, decimal_places=4, null=True, blank=True)
     most = models.DecimalField("at most", max_digits=12, decimal_places=4, null=True, blank=True)
+    units = models.CharField(max_length=6, choices=UNITS_CHOICES, default="SI", db_default="SI", blank=True)
     is_active = models.BooleanField("in force", default=True)
 
     def __str__(self) -> str:
@@ -140,7 +162,7 @@ class Limit(Record):
 
     @property
     def requirement(self) -> Requirement:
-        return Requirement(self.quantity, self.least, self.most, self.size_mm, self.condition)
+        return Requirement(self.quantity, self.least, self.most, self.size_mm, self.condition, units_named(self.units))
 
 
 class Borehole(Record):
@@ -256,8 +278,18 @@ class Sample(Record):
         return "–".join(metres(depth) for depth in (self.depth_top_m, self.depth_base_m) if depth is not None)
 
     @property
+    def shown_depth(self) -> str:
+        """In the project's unit, as `depth` is in metres."""
+        depths = (self.depth_top_m, self.depth_base_m)
+        return "–".join(self.project.length(depth) for depth in depths if depth is not None)
+
+    @property
+    def depth_with_unit(self) -> str:
+        return self.depth and f"{self.shown_depth} {self.project.unit_system.length_unit}"
+
+    @property
     def place(self) -> str:
-        return f"{self.borehole.name}, {self.depth} m" if self.depth else self.borehole.name
+        return f"{self.borehole.name}, {self.depth_with_unit}" if self.depth else self.borehole.name
 
     @property
     def type_name(self) -> str:

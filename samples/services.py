@@ -14,6 +14,7 @@ from samples.models import Borehole, Limit, Photograph, Project, Sample
 
 # The apps above keep what they derive in step, inside the same transaction.
 standard_changed = Signal()
+units_changed = Signal()
 sample_changed = Signal()
 
 
@@ -24,10 +25,13 @@ def save_project(
     records.require_role(by, *STAFF)
     if project is None:
         return records.create(Project, {"standard": Laboratory.current().default_standard} | values, by=by)
-    standard = records.lock(project, seen_version).standard
+    records.lock(project, seen_version)
+    standard, units = project.standard, project.units
     records.change(project, values, by=by, seen_version=seen_version)
     if project.standard != standard:
         standard_changed.send(Project, project=project, by=by)
+    if project.units != units:
+        units_changed.send(Project, project=project, by=by)
     return project
 
 
@@ -38,7 +42,9 @@ def set_limit(project: Project, *, by: User, seen_version: int | None = None, **
     records.lock(project)
     same = project.limits.filter(is_active=True, quantity=values.get("quantity"), size_mm=values.get("size_mm"))
     same = same.filter(condition=values.get("condition", ""))
-    return records.create_or_change(Limit, same.first(), {"project": project} | values, by=by, seen_version=None)
+    return records.create_or_change(
+        Limit, same.first(), {"project": project, "units": "SI"} | values, by=by, seen_version=None
+    )
 
 
 @audited()

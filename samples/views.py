@@ -80,7 +80,7 @@ def specification(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
     return form_page(
         request,
-        bind(forms.LimitForm, request),
+        bind(forms.LimitForm, request, project=project),
         partial(services.set_limit, project, by=request.user),
         title="Specification",
         template="samples/specification.html",
@@ -121,7 +121,7 @@ def borehole_edit(request: Request, pk: UUID) -> HttpResponse:
 def _borehole_page(request: Request, project: Project, borehole: Borehole | None) -> HttpResponse:
     return form_page(
         request,
-        bind(forms.BoreholeForm, request, instance=borehole),
+        bind(forms.BoreholeForm, request, instance=borehole, project=project),
         partial(services.save_borehole, borehole, by=request.user, project=project),
         title=borehole.name if borehole else "New borehole, pit, chainage or stockpile",
         then=reverse("boreholes", args=[project.pk]),
@@ -135,7 +135,7 @@ def register(request: Request, pk: UUID) -> HttpResponse:
     posted = [whole_number(name.split(".")[1]) for name in request.POST if name.startswith("rows.")]
     data = request.POST if request.method == "POST" else None
     rows = [
-        forms.SampleRowForm(data, row=index, day_first=request.laboratory.day_first)
+        forms.SampleRowForm(data, row=index, project=project, day_first=request.laboratory.day_first)
         for index in range(min(max(posted, default=7) + 1, MOST_GRID_ROWS))
     ]
     token = request.POST.get("token") or uuid4().hex
@@ -160,6 +160,7 @@ def register(request: Request, pk: UUID) -> HttpResponse:
         "project": project,
         "rows": rows,
         "token": token,
+        "units": rows[0].units,
         "boreholes": project.boreholes.order_by("name"),
         "types": choices.SAMPLE_TYPES.values(),
         "kinds": choices.BOREHOLE_KINDS,

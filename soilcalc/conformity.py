@@ -9,6 +9,7 @@ from typing import Any, TypedDict
 from soilcalc.cross_checks import Description
 from soilcalc.curve import CURVE_OUTPUTS, Curve
 from soilcalc.display import printed
+from soilcalc.errors import Json
 from soilcalc.indices import INDEX_OUTPUTS
 from soilcalc.numbers import plain
 from soilcalc.registry import all_methods
@@ -17,6 +18,7 @@ from soilcalc.runs import CURVE_PARTS, Finding
 from soilcalc.sample import PHASE_KEYS, Summary, sample_outputs, summarise
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import Standard
+from soilcalc.unit_systems import Units
 
 DECISION_RULE = (
     "Simple acceptance: a result passes when its reported value is within the limit, the limit itself included. "
@@ -46,6 +48,7 @@ class Requirement:
     most: Decimal | None
     size_mm: Decimal | None = None  # for a percentage passing
     condition: str = ""  # such as “soaked”; without one, the limit is on every run
+    units: Units = Units.SI  # those that it was set in, and that it judges a result in
 
     @property
     def name(self) -> str:
@@ -55,11 +58,18 @@ class Requirement:
 
     @property
     def label(self) -> str:
-        return f"{self.name}, {self.condition}" if self.condition else self.name
+        if not self.condition:
+            return self.name
+        giving = [method for method in all_methods().values() if self.quantity in method.gives and method.conditions]
+        return f"{self.name}, {giving[0].word_for(self.condition, self.units) if giving else self.condition}"
 
     @property
     def unit(self) -> str:
-        return "%" if self.quantity == PASSING else sample_outputs()[self.quantity].unit
+        return "%" if self.quantity == PASSING else self.units.converter().unit(sample_outputs()[self.quantity].unit)
+
+    @property
+    def is_converted(self) -> bool:
+        return self.unit != replace(self, units=Units.SI).unit
 
     @property
     def wording(self) -> str:
@@ -119,9 +129,11 @@ def conditions_of(quantity: str) -> list[str]:
     return list(dict.fromkeys(word for method in methods if method.conditions for word in method.conditions.words))
 
 
-def condition_choices() -> list[tuple[str, str]]:
+def condition_choices(units: Units = Units.SI) -> list[tuple[str, str]]:
     words = dict.fromkeys(word for quantity in specifiable() for word in conditions_of(quantity))
-    return [(word, word.capitalize()) for word in words]
+    for method in all_methods().values():
+        words |= {word: method.word_for(word, units) for word in words if method.word_for(word, units) != word}
+    return [(word, (shown or word).capitalize()) for word, shown in words.items()]
 
 
 def field_results() -> set[str]:
@@ -180,7 +192,7 @@ def concerns(requirement: Requirement, finding: Finding) -> bool:
 
 
 def _field_line(requirement: Requirement, finding: Finding, standard: Standard, settings: Settings) -> Line:
-    text = printed(finding.reported, requirement.quantity)
+    text = _result(requirement, finding.results, finding.reported, standard)
     if text is None and requirement.quantity in PHASE_KEYS:
         text = summarise([finding], standard, settings, Description())["reported"].get(requirement.quantity)
     return _line(requirement, text, finding.run_name, finding.id)
@@ -195,7 +207,7 @@ def _sample_lines(
         joined = [summary["sources"].get(part) for part in CURVE_PARTS]
         runs = [finding for finding in runs if finding.id not in joined]
     is_derived = key in _DERIVED or not runs
-    text = _result(requirement, summary["reported"], summary["points"], standard)
+    text = _result(requirement, summary["results"] | {"points": summary["points"]}, summary["reported"], standard)
     if is_derived and text and key not in summary["sources"]:
         yield _line(requirement, text)
     for finding in runs:
@@ -204,17 +216,18 @@ def _sample_lines(
         if requirement.condition and not finding.condition:
             yield _line(requirement, None, f"not stated whether {requirement.condition}", finding.id)
         else:
-            text = _result(requirement, finding.reported, finding.results.get("points"), standard)
+            text = _result(requirement, finding.results, finding.reported, standard)
             yield _line(requirement, text, name, finding.id)
     if key == "plasticity_index":
         for specimen in summary.get("other_specimens", []):
             yield _line(requirement, specimen["plasticity_index"], specimen["name"])
 
 
-def _result(requirement: Requirement, reported: dict[str, Any], points: Any, standard: Standard) -> str | None:
-    if requirement.size_mm is None:
-        return printed(reported, requirement.quantity)
-    return _passing(requirement.size_mm, points, standard)
+def _result(requirement: Requirement, results: Json, reported: Json, standard: Standard) -> str | None:
+    if requirement.size_mm is not None:
+        return _passing(requirement.size_mm, results.get("points"), standard)
+    output = sample_outputs()[requirement.quantity]
+    return printed(requirement.units.converter().reported([output], results, reported, standard), output.key)
 
 
 def _passing(size_mm: Decimal, points: Any, standard: Standard) -> str | None:
@@ -263,7 +276,8 @@ def _verdict_of(lines: Iterable[Mapping[str, Any]]) -> Verdict | None:
 def judge(requirements: Iterable[Requirement], summary: Mapping[str, Any], standard: Standard) -> list[Line]:
     """One row per requirement, on one set of `reported` values and `points`. For a sample, use `decide`."""
     reported = summary.get("reported", {})
-    return [_line(one, _result(one, reported, summary.get("points"), standard)) for one in requirements]
+    results = {**summary.get("results", {}), "points": summary.get("points")}
+    return [_line(one, _result(one, results, reported, standard)) for one in requirements]
 
 
 def verdict(rows: Iterable[Mapping[str, Any]]) -> bool | None:

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
 from soilcalc import series
+from soilcalc.customary_sheets import nodes_in
 from soilcalc.errors import Json, join_path
-from soilcalc.layout import Node, Nodes, layout, rows_of
+from soilcalc.layout import Node, Nodes, rows_of
 from soilcalc.method import Method, Output
 from soilcalc.readings import is_blank
 from soilcalc.standards import Standard
 from soilcalc.typed import used_rows
+from soilcalc.unit_systems import AS_STORED, Converter, Units
 
 UNDETERMINED = "Not determined"
 
@@ -47,7 +49,7 @@ def result_rows(outputs: Iterable[Output], reported: Mapping[str, Any]) -> list[
                 "key": output.key,
                 "label": output.label,
                 "text": text or UNDETERMINED,
-                "unit": output.unit if is_number else "",
+                "unit": reported.get(f"{output.key}_unit", output.unit) if is_number else "",
                 "note": reported.get(f"{output.key}_band", ""),
                 "is_number": is_number,
             }
@@ -65,13 +67,15 @@ def heading(output: Output) -> str:
     return f"{output.label} ({output.unit})" if output.unit else output.label
 
 
-def printed_tables(method: Method[Any], results: Json, standard: Standard) -> list[Table]:
+def printed_tables(
+    method: Method[Any], results: Json, standard: Standard, converter: Converter = AS_STORED
+) -> list[Table]:
     """Those that the method declares, where the results have rows for them."""
     tables: list[Table] = []
     for table in method.tables:
-        head = [heading(output) for output in table.columns]
+        head = [converter.head(heading(output)) for output in table.columns]
         rows = [
-            [output.text(row.get(output.key), standard) or "" for output in table.columns]
+            [converter.text(output, row.get(output.key), standard) or "" for output in table.columns]
             for row in results.get(table.rows, ())
         ]
         if table.numbered_as:
@@ -92,10 +96,10 @@ def plain_size(size: str) -> str:
 
 
 def reading_tables(
-    method: Method[Any], typed: Json, cells: Mapping[str, str]
+    method: Method[Any], typed: Json, cells: Mapping[str, str], units: Units = Units.SI
 ) -> tuple[list[tuple[str, str]], list[Table]]:
     """The single readings as (label, text), and each table's `title`, `head` and `rows` without its empty columns."""
-    nodes = layout(method.readings)
+    nodes, converter = nodes_in(units, method), units.converter(method)
     used = set(used_rows(nodes, typed)[1].values())
     facts: list[tuple[str, str]] = []
     tables: list[Table] = []
@@ -108,7 +112,7 @@ def reading_tables(
             elif node.kind == "table":
                 add_table(node, value, node.name, node.label)
             elif not is_blank(value):
-                facts.append((node.label, f"{node.show(value)} {node.unit}".strip()))
+                facts.append((node.label, node.with_unit(value)))
 
     def add_table(node: Node, value: Any, path: str, title: str) -> None:
         if node.is_series:
@@ -117,7 +121,7 @@ def reading_tables(
         rows = {join_path(path, i): row for i, row in enumerate(rows_of(value)) if join_path(path, i) in used}
         columns = [(n.heading, [n.show(n.value_in(row)) for row in rows.values()]) for n in node.children if n.is_cell]
         columns += [
-            (heading(output), [cells.get(join_path(row, output.key), "") for row in rows])
+            (converter.head(heading(output)), [cells.get(join_path(row, output.key), "") for row in rows])
             for output in method.columns.get(node.name, ())
         ]
         if filled := [(head, texts) for head, texts in columns if any(texts)]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, get_origin
 
 from soilcalc.errors import Json, join_path
+from soilcalc.numbers import is_bare
 from soilcalc.quantities import Quantity
 from soilcalc.readings import Hints, Readings, bare_type, describe, is_blank
 
@@ -21,14 +22,19 @@ class Node:
     required: bool = False
     children: tuple["Node", ...] = ()
     model: type[Readings] | None = None
+    shown_unit: str = ""  # a project's own, in which a bare number is then typed
 
     @property
     def unit(self) -> str:
         return self.quantity.unit if self.quantity and self.kind == "number" else ""
 
     @property
+    def typed_unit(self) -> str:
+        return self.shown_unit or self.unit
+
+    @property
     def heading(self) -> str:
-        return f"{self.label} ({self.unit})" if self.unit else self.label
+        return f"{self.label} ({self.typed_unit})" if self.unit else self.label
 
     @property
     def keypad(self) -> str:
@@ -54,18 +60,41 @@ class Node:
             return holder
         return holder.get(self.name) if isinstance(holder, dict) else None
 
+    def in_cell(self, stored: Any) -> Any:
+        """Bare only where it is in the unit of the cell's head."""
+        return _rebased(stored, self.unit, self.shown_unit) if self.shown_unit else stored
+
+    def to_store(self, typed: Any) -> Any:
+        """Bare only where it is in the unit of its key."""
+        return _rebased(typed, self.shown_unit, self.unit) if self.shown_unit else typed
+
+    def with_unit(self, value: Any) -> str:
+        text = self.show(value)
+        return f"{text} {self.typed_unit}".strip() if is_bare(text) else text
+
     def show(self, value: Any) -> str:
         """A typed value as a report prints it: 12.50 stays 12.50, and `30,32 g` becomes 30.32."""
         if is_blank(value):
             return ""
         if self.kind == "tick":
             return "Yes" if value else "No"
+        if self.shown_unit:
+            return str(self.in_cell(value))
         if self.kind == "number" and self.quantity:
             try:
                 return f"{self.quantity.read(value):f}"
             except ValueError:
                 pass
         return dict(self.hints.choices).get(str(value), str(value))
+
+
+def _rebased(value: Any, old_unit: str, new_unit: str) -> Any:
+    """The same amount, written for a place where a bare number is in the new unit."""
+    text = str(value).strip()
+    if is_bare(text):
+        return f"{text} {old_unit}"
+    number = text.removesuffix(f" {new_unit}")
+    return number if is_bare(number) else value
 
 
 Nodes = tuple[Node, ...]

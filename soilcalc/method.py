@@ -13,6 +13,7 @@ from soilcalc.readings import Readings, doubts_about
 from soilcalc.rounding import Rounding
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import TEST_STANDARDS, Standard
+from soilcalc.unit_systems import Units
 
 R = TypeVar("R", bound=Readings)
 Row = TypeVar("Row")
@@ -32,6 +33,7 @@ class Output:
     listed_as: str = ""  # its short name in a project's tables
     headline: bool = False  # on a certificate's public page, and in one-line summaries
     certified: bool = True  # False for working that a client's page is clearer without
+    band_unit: str = ""  # of the bounds that are printed beside a word
 
     @property
     def column_head(self) -> str:
@@ -62,6 +64,7 @@ class Run:
     warnings: list[Json] = field(default_factory=list)
     texts: Json = field(default_factory=dict)
     doubted: set[str] = field(default_factory=set)
+    units: Units = Units.SI  # a sum that is made on printed figures is made in these
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append({"code": code, "message": message})
@@ -105,6 +108,7 @@ class Conditions:
 
     words: tuple[str, ...]
     of: Callable[[Json], str | None]  # from stored results; None where they do not say
+    in_us: Mapping[str, str] = field(default_factory=dict)  # the words as US laboratories have them
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -136,6 +140,7 @@ class Method(Generic[R]):
     ags: Ags | None = None
     schedule: Schedule | None = None
     charts: tuple[MethodChart, ...] = ()
+    in_bulk: bool = False  # its readings are taken in a project's customary units, as an index test's never are
 
     def __post_init__(self) -> None:
         if self.charts and (self.chart is None or isinstance(self.chart, MethodChart)):
@@ -158,6 +163,9 @@ class Method(Generic[R]):
         word = self.conditions.of(results) if self.conditions else None
         return word or ""
 
+    def word_for(self, condition: str, units: Units) -> str:
+        return self.conditions.in_us.get(condition, condition) if self.conditions and units is Units.US else condition
+
     def charts_of(self, results: Json, standard: Standard) -> list[NamedChart]:
         """Those that the results allow. A `chart` of the method's own drawing stands in place of the first."""
         if not results:
@@ -168,9 +176,15 @@ class Method(Generic[R]):
         others = [found for chart in self.charts[1:] for found in chart.of(results, standard)]
         return [NamedChart("chart", self.title, svg), *others] if svg else others
 
-    def run(self, readings: object, standard: Standard = Standard.IS, settings: Settings = DEFAULT_SETTINGS) -> Outcome:
+    def run(
+        self,
+        readings: object,
+        standard: Standard = Standard.IS,
+        settings: Settings = DEFAULT_SETTINGS,
+        units: Units = Units.SI,
+    ) -> Outcome:
         """Raise Refusal for readings that are impossible or incomplete."""
-        run = Run(standard, settings)
+        run = Run(standard, settings, units=units)
         try:
             taken = self.readings.read(readings)
             for name, message in doubts_about([taken]):

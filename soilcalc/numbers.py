@@ -49,6 +49,12 @@ def parse_number(value: object, unit: str = "") -> Decimal:
     return number if number else number.copy_abs()
 
 
+def is_bare(text: str) -> bool:
+    """True for a number with no unit after it."""
+    match = _TYPED.fullmatch(_without_spaces(text.strip().replace("−", "-")))
+    return match is not None and not match["unit"]
+
+
 def _without_noise(number: Decimal) -> Decimal:
     """Twelve figures, which no instrument outdoes. What is smaller than any reading is zero."""
     if number.copy_abs() < FINEST:

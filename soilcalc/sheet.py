@@ -12,6 +12,7 @@ from soilcalc.readings import Readings
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import Standard
 from soilcalc.typed import place, used_rows
+from soilcalc.unit_systems import Units
 
 
 @dataclass
@@ -21,10 +22,15 @@ class Sheet:
     outcome: Outcome | None = None  # of the finished rows alone while anything is missing
     cells: dict[str, str] = field(default_factory=dict)  # each row's results, by path
     supplied: Json = field(default_factory=dict)  # the sample's values that were used
+    places: dict[str, str] = field(default_factory=dict)  # where each of the outcome's rows stands on the sheet
 
     @property
     def complete(self) -> bool:
         return self.outcome is not None and not self.errors and not self.missing
+
+    def cells_with(self, reported: Json) -> dict[str, str]:
+        """With the rows of the outcome's `reported` as given here, in other units."""
+        return self.cells | dict(_row_texts(reported, "", self.places))
 
     def refuse_errors(self) -> None:
         """For callers with no page on which a slip could stay."""
@@ -38,26 +44,29 @@ def evaluate(
     standard: Standard,
     settings: Settings = DEFAULT_SETTINGS,
     offered: Mapping[str, Any] | None = None,
+    units: Units = Units.SI,
 ) -> Sheet:
     """Work out tidied readings. `offered` holds the sample's values, for cells that were left blank."""
     offered = {name: value for name, value in (offered or {}).items() if name not in typed}
     hints = {node.name: node.hints for node in layout(method.readings)}
     always = {name: value for name, value in offered.items() if not hints[name].only_if_needed}
-    sheet = _evaluate(method, typed, standard, settings, always)
+    sheet = _evaluate(method, typed, standard, settings, always, units)
     if sheet.missing and always != offered:
-        helped = _evaluate(method, typed, standard, settings, dict(offered))
+        helped = _evaluate(method, typed, standard, settings, dict(offered), units)
         return helped if helped.complete else sheet
     return sheet
 
 
-def _evaluate(method: Method[Any], typed: Json, standard: Standard, settings: Settings, supplied: Json) -> Sheet:
+def _evaluate(
+    method: Method[Any], typed: Json, standard: Standard, settings: Settings, supplied: Json, units: Units
+) -> Sheet:
     sheet = Sheet(supplied=supplied)
     nodes = layout(method.readings)
     unfinished: frozenset[str] = frozenset()
     while True:
         readings, places = used_rows(nodes, typed, unfinished)
         try:
-            sheet.outcome = method.run(readings | supplied, standard, settings)
+            sheet.outcome = method.run(readings | supplied, standard, settings, units)
         except Refusal as refusal:
             for error in refusal.errors:
                 if not isinstance(error, MissingReading):
@@ -70,8 +79,9 @@ def _evaluate(method: Method[Any], typed: Json, standard: Standard, settings: Se
                 continue
         break
     sheet.cells = _own_results(method, typed, standard)
+    sheet.places = places
     if sheet.outcome:
-        sheet.cells |= dict(_row_texts(sheet.outcome.reported, "", places))
+        sheet.cells = sheet.cells_with(sheet.outcome.reported)
     return sheet
 
 

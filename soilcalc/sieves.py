@@ -42,6 +42,17 @@ def usual_sizes_mm() -> frozenset[Decimal]:
     return frozenset(map(Decimal, sizes))
 
 
+def designation(size_mm: str) -> str:
+    """`#200` or `3/4"`, as ASTM names it; the size as it is, where it has no such name."""
+    for number, size in _BY_NUMBER.items():
+        if size == size_mm:
+            return f"#{number}"
+    for inches, size in _BY_INCHES.items():
+        if size == size_mm:
+            return f'{inches.replace(" ", "-")}"'
+    return size_mm
+
+
 def parse_size_mm(value: object, unit: str = "mm") -> Decimal:
     """Read `0.075`, `75 µ`, `75 micron`, `#200`, `No. 4` or `3/4"` as millimetres."""
     if not isinstance(value, str) or len(value) > 40:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from soilcalc.curve import Curve
 from soilcalc.errors import Json
@@ -13,6 +13,8 @@ from soilcalc.method import Method
 from soilcalc.numbers import settle
 from soilcalc.runs import SIEVED, Finding, first_giving
 from soilcalc.sieves import parse_size_mm
+from soilcalc.standards import Standard
+from soilcalc.unit_systems import Units
 
 
 class Offer(TypedDict):
@@ -20,6 +22,7 @@ class Offer(TypedDict):
     text: str  # as its source reports it
     test: str  # the source's id
     title: str
+    unit: NotRequired[str]  # of `text`, where it is a project's own
 
 
 def sourced_cells(method: Method[Any]) -> list[Node]:
@@ -43,6 +46,16 @@ def offers(method: Method[Any], typed: Json, findings: Sequence[Finding]) -> dic
         if offer and node.name not in undecided:
             found[node.name] = offer
     return found
+
+
+def as_printed_in(units: Units, offer: Offer, node: Node, results: Json, standard: Standard) -> Offer:
+    """A value that is taken as printed is taken as this project prints it."""
+    converter = units.converter()
+    if not node.hints.as_printed or node.unit not in converter.table:
+        return offer
+    text = f"{converter.rounded(results[node.hints.source], node.unit, standard):f}"
+    unit = converter.unit(node.unit)
+    return offer | {"value": f"{text} {unit}", "text": text, "unit": unit}
 
 
 def undecided_cells(method: Method[Any], findings: Sequence[Finding]) -> dict[str, list[Finding]]:

@@ -6,9 +6,10 @@ class TestsConfig(AppConfig):
 
     def ready(self) -> None:
         from accounts.services import calculation_changed
-        from samples.services import sample_changed, standard_changed
+        from samples.services import sample_changed, standard_changed, units_changed
         from tests_app.services import derive, orders
 
         calculation_changed.connect(derive.on_calculation_changed)
         sample_changed.connect(derive.on_sample_changed)
         standard_changed.connect(orders.on_standard_changed)
+        units_changed.connect(derive.on_units_changed)

@@ -16,9 +16,10 @@ def card(test: TestRecord, request: Request, stands: bool | None = None) -> Json
     """`stands` says whether it stands for the sample, where there are several runs."""
     method = test.definition
     readings = test.with_choices(test.readings)
-    facts, tables = reading_tables(method, readings, stored_cells(method, readings, test.reported))
+    shown = test.shown
+    facts, tables = reading_tables(method, readings, stored_cells(method, readings, shown), test.units)
     borrowed = {}
-    for value in test.borrowed_values():
+    for value in test.shown_borrowed_values():
         source = f"from: {value['source']}" if "source" in value else "assumed"
         borrowed[value["label"]] = f"{value['text']} {value['unit']} ({source})"
     facts = [fact for fact in facts if fact[0] not in borrowed] + list(borrowed.items())
@@ -26,14 +27,14 @@ def card(test: TestRecord, request: Request, stands: bool | None = None) -> Json
         facts.append(("Deviations", test.deviations))
     if not tables and test.reported.get("points"):
         tables = [points_table(test.reported)]
-    tables += printed_tables(method, test.results, test.rules)
+    tables += printed_tables(method, test.results, test.rules, test.units.converter(method))
     doubts = [test.review_flag, test.status == Status.RETURNED and f"Returned: {test.comment}"]
     return {
         "test": test,
         "url": test.get_absolute_url(),
         "facts": facts,
         "tables": tables,
-        "rows": result_rows(method.outputs, test.reported),
+        "rows": result_rows(method.outputs, shown),
         "doubts": [*filter(None, doubts), *(warning["message"] for warning in test.warnings)],
         "story": " ".join(_story(test)),
         "choices": test.choice_notes(),

@@ -33,9 +33,10 @@ def _methods(**options: Any) -> forms.MultipleChoiceField:
 
 class CompactionChoice(forms.ModelChoiceField[TestRecord]):
     def label_from_instance(self, test: TestRecord) -> str:
-        maximum = test.reported.get("max_dry_density_g_cm3")
+        maximum = test.shown.get("max_dry_density_g_cm3")
+        unit = test.units.converter().unit("g/cm³")
         names = filter(None, [test.sample.number, test.sample.borehole.name, test.run_name])
-        return f"{', '.join(names)}: {f'{maximum} g/cm³' if maximum else 'no result yet'}"
+        return f"{', '.join(names)}: {f'{maximum} {unit}' if maximum else 'no result yet'}"
 
 
 class EquipmentChoice(forms.ModelMultipleChoiceField[Equipment]):
@@ -76,12 +77,13 @@ class ChoicesForm(ReasonForm):
         super().__init__(data, files, initial=initial | {"version": test.version})
         self.fields["reason"].widget.attrs.pop("autofocus")
         method, paths = test.definition, open_choices(test.definition, test.readings)
-        cells = stored_cells(method, test.readings, test.reported)
+        cells = stored_cells(method, test.readings, test.shown)
+        head = test.units.converter(method).head
         for path, node in paths.items():
             label = path_label(layout(method.readings), path)
             row = path.rpartition(".")[0]
             columns = method.columns.get(row.partition(".")[0], ())
-            figures = [f"{heading(one)} {cells[key]}" for one in columns if (key := f"{row}.{one.key}") in cells]
+            figures = [f"{head(heading(one))} {cells[key]}" for one in columns if (key := f"{row}.{one.key}") in cells]
             note = "; ".join(figures) or node.note
             if node.kind == "tick":
                 self.fields[path] = forms.BooleanField(label=label, required=False, help_text=note)

@@ -7,9 +7,11 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from soilcalc import series
+from soilcalc.charts.converted import charts_in
 from soilcalc.charts.inline import as_svg
 from soilcalc.choices import without_choices
 from soilcalc.conformity import Judgement
+from soilcalc.customary_sheets import nodes_in
 from soilcalc.display import heading, result_rows
 from soilcalc.errors import Json, MissingReading, join_path
 from soilcalc.layout import Node, Nodes, find, path_label, questions, rows_of, walk
@@ -17,9 +19,15 @@ from soilcalc.method import Method
 from soilcalc.readings import is_blank
 from soilcalc.sheet import Sheet
 from soilcalc.standards import Standard
+from soilcalc.unit_systems import Units
 from tests_app.services import verdicts
 
 MOST_LISTED = 30
+
+
+def _offered_text(node: Node, offer: Json) -> str:
+    unit = offer.get("unit", node.unit)
+    return str(offer["text"]) if unit == node.typed_unit else f"{offer['text']} {unit}"
 
 
 class SheetView:
@@ -31,9 +39,16 @@ class SheetView:
         standard: Standard,
         offers: Mapping[str, Json] | None = None,
         more_warnings: Sequence[Json] = (),
+        units: Units = Units.SI,
     ) -> None:
         self.method, self.typed, self.sheet, self.standard = method, typed, sheet, standard
-        self.nodes = without_choices(method, typed)
+        self.units = units
+        self.converter = units.converter(method)
+        self.nodes = nodes_in(units, method, without_choices(method, typed))
+        self.reported: Json = {}
+        if sheet.outcome:
+            self.reported = self.converter.of_test(method, sheet.outcome.results, sheet.outcome.reported, standard)
+        self.cells = sheet.cells_with(self.reported) if self.converter.table else sheet.cells
         self.offers, self.more_warnings = offers or {}, more_warnings
         self.judgement: Judgement | None = None
         self.posted: dict[str, str] = {}  # so that a series that could not be read stays on the page
@@ -41,7 +56,7 @@ class SheetView:
     def answer(self) -> Json:
         return {
             "errors": self.sheet.errors | self._series_errors(),
-            "cells": self.sheet.cells,
+            "cells": self.cells,
             "sources": self.sources(),
             "complete": self.sheet.complete,
             "panel": render_to_string("tests_app/_panel.html", {"panel": self.panel()}),
@@ -63,11 +78,12 @@ class SheetView:
             if not node.hints.source:
                 continue
             offer = self.offers.get(node.name)
+            text = _offered_text(node, offer) if offer else ""
             if node.name in self.typed:
-                measured = f"; measured {offer['text']}" if offer else ""
+                measured = f"; measured {text}" if offer else ""
                 notes[node.name] = {"value": "", "note": f"Assumed{measured}"}
             elif offer and (node.name in self.sheet.supplied):
-                notes[node.name] = {"value": offer["text"], "note": f"From: {offer['title']}"}
+                notes[node.name] = {"value": text, "note": f"From: {offer['title']}"}
             else:
                 notes[node.name] = {"value": "", "note": ""}
         return notes
@@ -81,7 +97,7 @@ class SheetView:
             "judgement": self.judgement,
             "against_limits": verdicts.warnings(self.judgement) if self.judgement else [],
             "is_partial": not self.sheet.complete,
-            "rows": result_rows(self.method.outputs, outcome.reported) if outcome else [],
+            "rows": result_rows(self.method.outputs, self.reported),
             "warnings": [*(outcome.warnings if outcome and self.sheet.complete else ()), *self.more_warnings],
             "results": outcome.results if outcome else {},
             "chart": self._charts(outcome.results) if outcome else None,
@@ -89,7 +105,7 @@ class SheetView:
 
     def _charts(self, results: Json) -> str | None:
         """One beneath another."""
-        return "".join(as_svg(one.chart) for one in self.method.charts_of(results, self.standard)) or None
+        return "".join(as_svg(one.chart) for one in charts_in(self.units, self.method, results, self.standard)) or None
 
     def _listed(self, messages: Mapping[str, str]) -> list[tuple[str, str]]:
         return [(path_label(self.nodes, path), message) for path, message in islice(messages.items(), MOST_LISTED)]
@@ -116,6 +132,7 @@ class SheetView:
         return {
             "questions": [(q, answers, chosen[q]) for q, answers in asked.items()],
             "parts": parts,
+            "units": "" if self.units is Units.SI else self.units,
             "first": None if self.sheet.complete else next(iter(self.sheet.errors | self.sheet.missing), ""),
         }
 
@@ -138,7 +155,7 @@ class SheetView:
             elif node.kind == "table":
                 item |= self._table(node, rows_of(value), here)
             else:
-                item |= {"value": "" if is_blank(value) else value, "label": path_label(self.nodes, here)}
+                item |= {"value": "" if is_blank(value) else node.in_cell(value), "label": path_label(self.nodes, here)}
                 item["source"] = self._notes.get(here)
                 if node.kind == "choice":
                     item["value"] = item["value"] or node.default
@@ -159,12 +176,12 @@ class SheetView:
         rows = rows + [None] * (max(node.hints.rows, 1) - len(rows))
         return {
             "heads": [{"text": child.heading} | self._way(child) for child in node.children],
-            "computed_heads": [heading(output) for output in outputs],
+            "computed_heads": [self.converter.head(heading(output)) for output in outputs],
             "rows": [
                 {
                     "cells": self._items(node.children, row, join_path(path, index)),
                     "computed": [
-                        (key, self.sheet.cells.get(key, "")) for key in (join_path(path, index, o.key) for o in outputs)
+                        (key, self.cells.get(key, "")) for key in (join_path(path, index, o.key) for o in outputs)
                     ],
                 }
                 for index, row in enumerate(rows)

@@ -34,6 +34,11 @@ def metres(value: Decimal | None) -> str:
 
 
 @register.filter
+def length_in(length_m: Decimal | None, project: Any) -> str:
+    return str(project.length(length_m))
+
+
+@register.filter
 def get(mapping: Any, key: str) -> Any:
     return (mapping or {}).get(key) or ""
 

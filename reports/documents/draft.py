@@ -16,8 +16,10 @@ from reports.models import Certificate, sha256
 from reports.overview import Row
 from samples.models import Project, Sample
 from soilcalc.conformity import DECISION_RULE, NOT_JUDGED, Judgement, Requirement, Verdict
+from soilcalc.display import printed
 from soilcalc.errors import Json
 from tests_app.models import TestRecord
+from tests_app.models.record import REFERENCE_DENSITY
 
 VERDICTS = {True: "Pass", False: "Fail", None: NOT_JUDGED}
 AGAINST = "Against the specification"
@@ -151,13 +153,15 @@ def deviation_notes(tests: Sequence[TestRecord], *, many_samples: bool) -> list[
         lines.append("No deviation from the methods was recorded.")
     for test in tests:
         lines += [f"{names[test]}: {note}" for note in test.choice_notes()]
-        assumed = [value for value in test.borrowed_values() if "source" not in value]
+        assumed = [value for value in test.shown_borrowed_values() if "source" not in value]
         if assumed:
             values = [f"{value['label'].lower()} {value['text']} {value['unit']}".strip() for value in assumed]
             lines.append(f"Assumed, {names[test]}: {', '.join(values)}.")
     for test in tests:
         if offer := test.reference_density:
-            lines.append(f"Maximum dry density {offer['text']} g/cm³ is from: {offer['title']}.")
+            shown = test.shown
+            maximum = f"{printed(shown, REFERENCE_DENSITY)} {shown.get(f'{REFERENCE_DENSITY}_unit', 'g/cm³')}"
+            lines.append(f"Maximum dry density {maximum} is from: {offer['title']}.")
     own = [names[test] for test in tests if test.self_approved]
     if own:
         lines.append(f"Approved by a person who entered the readings, as this laboratory allows: {', '.join(own)}.")

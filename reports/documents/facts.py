@@ -20,6 +20,7 @@ from soilcalc.conformity import Requirement
 from soilcalc.display import result_rows
 from soilcalc.numbers import plain
 from soilcalc.sample import sample_outputs
+from soilcalc.unit_systems import units_named
 from tests_app.models import TestRecord
 from tests_app.services.runs import findings
 from tests_app.services.summaries import class_system, standing_runs
@@ -80,8 +81,9 @@ def requirements(facts: Mapping[str, Fact]) -> list[Requirement]:
     for key, fact in facts.items():
         if key.startswith(f"{LIMIT}/") and " to " in fact.value:
             _, quantity, size_mm, condition = key.split("/")
-            least, most = (Decimal(bound) if bound else None for bound in fact.value.split(" to "))
-            found.append(Requirement(quantity, least, most, Decimal(size_mm) or None, condition))
+            bounds, _, units = fact.value.partition(" in ")
+            least, most = (Decimal(bound) if bound else None for bound in bounds.split(" to "))
+            found.append(Requirement(quantity, least, most, Decimal(size_mm) or None, condition, units_named(units)))
     return found
 
 
@@ -130,6 +132,8 @@ def limit_key(requirement: Requirement) -> str:
 def limit_fact(requirement: Requirement) -> Fact:
     bounds = (requirement.least, requirement.most)
     value = " to ".join("" if bound is None else f"{Decimal(bound).normalize():f}" for bound in bounds)
+    if requirement.is_converted:
+        value += f" in {requirement.units}"
     return Fact(f"Limit: {requirement.label}", requirement.wording, value)
 
 
@@ -143,7 +147,7 @@ def _limits(work: Work) -> _Found:
 def _sample(work: Work, row: Row) -> _Found:
     sample, tests = row.sample, work.by_sample[row.sample.pk]
     yield "borehole", _text(sample.borehole.get_kind_display(), sample.borehole.name)
-    yield "depth", Fact("Depth", f"{sample.depth} m", sample.depth)
+    yield "depth", Fact("Depth", sample.depth_with_unit, sample.depth)
     yield "reference", _text("Client's reference", sample.client_reference)
     if work.kind == Kind.SAMPLE:
         yield "kind", Fact("Taken from", sample.borehole.get_kind_display(), sample.borehole.kind)

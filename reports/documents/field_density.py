@@ -65,13 +65,16 @@ def compose(project: Project, samples: Sequence[Sample], laboratory: Laboratory)
 
 def _results(work: Work, judgements: dict[TestRecord, Judgement]) -> blocks.Table:
     """Whatever is judged has a column, so that each decision can be repeated."""
-    columns = dict(COLUMNS)
-    for requirement in work.applying:
-        columns.setdefault(requirement.quantity, heading(sample_outputs()[requirement.quantity]))
+    converter = work.project.unit_system.converter()
+    columns = {key: converter.head(head) for key, head in COLUMNS.items()}
+    for requirement in work.applying:  # in the limit's own unit, which the project may no longer have
+        in_si = COLUMNS.get(requirement.quantity) or heading(sample_outputs()[requirement.quantity])
+        columns[requirement.quantity] = requirement.units.converter().head(in_si)
     lines = []
     for test, judgement in judgements.items():
         judged = {line["quantity"]: line["result"] or NOT_JUDGED for line in judgement.lines}
-        figures = [judged.get(key) or printed(test.reported, key) for key in columns]
+        shown = test.shown
+        figures = [judged.get(key) or printed(shown, key) for key in columns]
         place = [test.sample.number, test.sample.place, test.sample.client_reference]
         decision = judgement.verdict.label if judgement.verdict else None
         lines.append([*place, day(test.tested_on), _method(test), *figures, decision])

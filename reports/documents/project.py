@@ -65,7 +65,7 @@ def _table(work: Work, title: str, listed: dict[str, str]) -> list[Block]:
         columns[key] = head
     lines = []
     for row in work.rows:
-        reported = row.data["reported"] | {_REFERENCE: _reference_density(work, row)}
+        reported = row.shown | {_REFERENCE: _reference_density(work, row)}
         values = [printed(reported, key) for key in columns]
         if not any(values):
             continue
@@ -73,15 +73,16 @@ def _table(work: Work, title: str, listed: dict[str, str]) -> list[Block]:
         is_theirs = any(test.other_laboratory for test in work.by_sample[sample.pk])
         number = f"{sample.number} †" if is_theirs else sample.number
         symbol = row.symbol if "fines_pct" in columns else ""
-        lines.append([number, sample.borehole.name, sample.depth, sample.client_reference, *values, symbol])
+        lines.append([number, sample.borehole.name, sample.shown_depth, sample.client_reference, *values, symbol])
     heads = ["Lab. no.", "Location", "Depth (m)", "Ref.", *columns.values(), "Class"]
+    heads = [work.project.unit_system.converter().head(head) for head in heads]
     return [blocks.table(title, heads, lines, "tttt" + "n" * len(columns) + "t", 7.2)] if lines else []
 
 
 def _reference_density(work: Work, row: Row) -> str:
     for test in work.by_sample[row.sample.pk]:
         if str(test.pk) == row.data["sources"].get(COMPACTION):
-            return printed(test.reported, REFERENCE_DENSITY) or ""
+            return printed(test.shown, REFERENCE_DENSITY) or ""
     return ""
 
 

@@ -27,7 +27,9 @@ from soilcalc.method import Output
 from soilcalc.registry import all_methods
 from soilcalc.runs import CURVE_PARTS
 from soilcalc.sample import SAMPLE_PHASE_OUTPUTS
+from soilcalc.sieves import designation
 from soilcalc.standards import Standard
+from soilcalc.unit_systems import Units
 from tests_app.models import TestRecord
 from tests_app.services.runs import findings
 from tests_app.services.summaries import standing_runs
@@ -73,7 +75,7 @@ def _facts(project: Project, row: Row, tests: Sequence[TestRecord]) -> blocks.Fa
         ("Laboratory no.", sample.number),
         ("Client's reference", sample.client_reference),
         (sample.borehole.get_kind_display(), sample.borehole.name),
-        ("Depth", sample.depth and f"{sample.depth} m"),
+        ("Depth", sample.depth_with_unit),
         ("Sample type", sample.type_name),
     ]
     return blocks.facts(
@@ -137,7 +139,10 @@ def _charts(work: Work, row: Row, tests: Sequence[TestRecord]) -> list[Block]:
     for point in row.data["points"]:
         size_text = size.text(point["size_mm"], work.standard) or ""
         pairs.append((plain_size(size_text), passing.text(point["passing_pct"], work.standard) or ""))
-    if pairs:
+    if pairs and work.project.unit_system is Units.US:
+        named = [(designation(size_text), share) for size_text, share in pairs]
+        content.append(blocks.strip(["Sieve, or mm", "Passing (%)"], named))
+    elif pairs:
         content.append(blocks.strip(["Size (mm)", "Passing (%)"], pairs))
     small = overview.describe_small_charts(row, tests, work.standard)
     content += blocks.charts((one.title, one.chart) for one in small)
@@ -147,13 +152,16 @@ def _charts(work: Work, row: Row, tests: Sequence[TestRecord]) -> list[Block]:
 def _main_results(row: Row, tests: Sequence[TestRecord]) -> list[tuple[str, str]]:
     """For the public page. Every run is there, so that a failing one is never hidden behind another."""
     found = findings(tests)
+    shown = {str(test.pk): test.shown for test in tests}
+    of_sample = row.shown
     lines = []
     for output in headline_outputs():
-        key = output.key
-        runs = [(finding.run_name or finding.title, finding.reported) for finding in found if finding.gives(key)]
+        giving = [finding for finding in found if finding.gives(output.key)]
+        runs = [(finding.run_name or finding.title, shown[finding.id]) for finding in giving]
         if len(runs) < 2:
-            runs = [(finding.condition, finding.reported) for finding in found if finding.gives(key)]
-        for name, reported in runs or [("", row.data["reported"])]:
+            units = row.sample.project.unit_system
+            runs = [(finding.method.word_for(finding.condition, units), shown[finding.id]) for finding in giving]
+        for name, reported in runs or [("", of_sample)]:
             for line in result_rows([output], reported):
                 label = f"{line['label']}, {name}" if name else line["label"]
                 lines.append((label, f"{line['text']} {line['unit']}".strip()))
@@ -162,16 +170,14 @@ def _main_results(row: Row, tests: Sequence[TestRecord]) -> list[tuple[str, str]
 
 def _groups(row: Row, tests: Sequence[TestRecord]) -> list[Group]:
     """One group a test, but sieve and sedimentation as the one curve that they make."""
-    reported = row.data["reported"]
+    reported = row.shown
     curve_sources = [row.data["sources"].get(part) for part in CURVE_PARTS]
     joined = [test for test in tests if str(test.pk) in curve_sources]
     groups = []
     for test in tests:
         if test not in joined:
             groups.append(
-                _group(
-                    test.run_title, method_line(test), result_rows(_certified(test.definition.outputs), test.reported)
-                )
+                _group(test.run_title, method_line(test), result_rows(_certified(test.definition.outputs), test.shown))
             )
         elif test is joined[0]:
             title = ", ".join(filter(None, ["Particle size", test.run_name]))
@@ -198,7 +204,7 @@ def _certified(outputs: Sequence[Output]) -> list[Output]:
 def _tables(tests: Sequence[TestRecord]) -> list[Block]:
     content: list[Block] = []
     for test in tests:
-        for table in printed_tables(test.definition, test.results, test.rules):
+        for table in printed_tables(test.definition, test.results, test.rules, test.units.converter(test.definition)):
             layout = "t" + "n" * (len(table["head"]) - 1)
             content.append(
                 blocks.table(f"{test.run_title}: {table['title'].lower()}", table["head"], table["rows"], layout)

@@ -100,7 +100,11 @@ def issue_field_density(request: Request, pk: UUID) -> HttpResponse:
     tests = TestRecord.objects.filter(
         ~Exists(covered), sample__project=project, method__in=methods, status=Status.APPROVED
     )
-    context = {"project": project, "tests": tests.select_related("sample__borehole").order_by("sample__number")[:500]}
+    context = {
+        "project": project,
+        "tests": tests.select_related("sample__borehole", "sample__project").order_by("sample__number")[:500],
+        "density_unit": project.unit_system.converter().unit("g/cm³"),
+    }
     return render(request, "reports/choose_locations.html", context)
 
 

@@ -1,6 +1,7 @@
 """A project at a glance: its table, charts and boreholes."""
 
 import re
+from decimal import Decimal
 from uuid import UUID
 
 from django.contrib import messages
@@ -14,7 +15,7 @@ from django.views.decorators.http import require_POST
 from accounts.access import Request, staff
 from accounts.pages import UUID_PATTERN, chosen, download, paged, public_address
 from reports import overview, typeset
-from reports.overview import SITE_CHARTS, Site
+from reports.overview import SITE_CHARTS, Row, Site
 from reports.views.charts import chart_file
 from samples.models import Borehole, Project, Sample
 from samples.views import get_project, get_sample
@@ -22,6 +23,8 @@ from soilcalc import listing
 from soilcalc.conformity import Requirement, Verdict
 from soilcalc.display import printed
 from soilcalc.numbers import parse_number
+from soilcalc.sample import sample_outputs
+from soilcalc.units import convert
 from tests_app.models import Progress, SampleSummary, TestRecord
 from tests_app.services import verdicts
 
@@ -35,8 +38,16 @@ SORTS = {
 }
 
 
-def _ranges() -> dict[str, str]:
-    return {"depth": "Depth (m)"} | listing.listed()
+def _ranges(project: Project) -> dict[str, str]:
+    heads = {"depth": "Depth (m)"} | listing.listed()
+    return {key: project.unit_system.converter().head(head) for key, head in heads.items()}
+
+
+def _bound(project: Project, key: str, text: str) -> Decimal:
+    """Typed in the unit of its column, and wanted in that of its key."""
+    unit = "m" if key == "depth" else sample_outputs()[key].unit
+    shown = project.unit_system.converter().unit(unit)
+    return convert(parse_number(text, shown), shown, unit)
 
 
 def _fields(key: str) -> tuple[str, ...]:
@@ -74,11 +85,11 @@ def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
         )
     key, sort = wanted.get("range", ""), wanted.get("sort", "")
     samples = _with_values(samples, key, sort.removeprefix("-"))
-    if key in _ranges():
+    if key in _ranges(project):
         for name, lookup in (("least", "gte"), ("most", "lte")):
             try:
                 if wanted.get(name, "").strip():
-                    samples = samples.filter(**{f"{_fields(key)[0]}__{lookup}": parse_number(wanted[name])})
+                    samples = samples.filter(**{f"{_fields(key)[0]}__{lookup}": _bound(project, key, wanted[name])})
             except ValueError as error:
                 messages.error(request, f"{error} That bound is not applied.")
     fields = map(F, _fields(sort.removeprefix("-")))
@@ -116,21 +127,20 @@ def table(request: Request, pk: UUID) -> HttpResponse:
     page, requirements = paged(request, _filtered(request, project), 100), project.requirements()
     summaries = [SampleSummary.of(sample) for sample in page.rows]
     far = overview.outliers(project, (summary.symbol for summary in summaries))
-    columns = listing.listed()
+    columns = _ranges(project)
     shown = [key for key in columns if any(key in summary.data.get("reported", ()) for summary in summaries)]
     judged = _verdicts(request, page.rows, requirements)
-    rows = [
-        {
-            "sample": sample,
-            "summary": summary,
-            "cells": [
-                (printed(summary.values["reported"], key) or "", far.get(sample.pk, {}).get(key)) for key in shown
-            ],
-            "verdict": judged.get(sample.pk),
-        }
-        for sample, summary in zip(page.rows, summaries, strict=True)
+    rows = []
+    for sample, summary in zip(page.rows, summaries, strict=True):
+        reported = Row(sample, summary.data).shown
+        cells = [(printed(reported, key) or "", far.get(sample.pk, {}).get(key)) for key in shown]
+        rows.append({"sample": sample, "summary": summary, "cells": cells, "verdict": judged.get(sample.pk)})
+    heads = [
+        ("number", "Sample", 0),
+        ("borehole", "Location", 0),
+        ("depth", columns["depth"], 1),
+        ("reference", "Ref.", 0),
     ]
-    heads = [("number", "Sample", 0), ("borehole", "Location", 0), ("depth", "Depth (m)", 1), ("reference", "Ref.", 0)]
     heads += [*((key, columns[key], 1) for key in shown), ("class", "Class", 0), ("progress", "Status", 0)]
     context = {
         "page": page,
@@ -139,7 +149,7 @@ def table(request: Request, pk: UUID) -> HttpResponse:
         "has_limits": bool(requirements),
         "cancelled": Sample.with_cancelled.filter(project=project, is_cancelled=True).order_by("number")[:100],
         "stages": Progress.choices,
-        "ranges": _ranges().items(),
+        "ranges": columns.items(),
     }
     return render(request, "reports/project.html", context | _filters(project))
 
@@ -192,7 +202,7 @@ def borehole(request: Request, pk: UUID, extension: str = "") -> HttpResponse:
     site.links = not extension
     if extension:
         return chart_file(site.describe_log(found), f"{found.project.code} {found.name} log", extension)
-    samples = found.samples.select_related("summary").order_by("depth_top_m", "number")
+    samples = found.samples.select_related("summary", "project").order_by("depth_top_m", "number")
     context = {"borehole": found, "log": site.log(found), "page": paged(request, samples, 100)}
     return render(request, "reports/borehole.html", context)
 

@@ -109,7 +109,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
     approvable = [one["test"] for one in cards if one["can_approve"]]
     passed_over = review.passed_over(approvable)
     own = next((one for one in certificates if one.is_current and one.kind == Certificate.Kind.SAMPLE), None)
-    groups = _groups(data.get("reported", {}))
+    groups = _groups(Row(sample, data).shown)
     is_engineer = request.user.has_role(Role.ENGINEER)
     context = {
         "sample": sample,

@@ -15,6 +15,7 @@ from soilcalc.numbers import mean, settle, spread
 from soilcalc.quantities import Density, SpecificGravity, WaterContent
 from soilcalc.readings import Readings, reading
 from soilcalc.rounding import HUNDREDTH, TENTH, THOUSANDTH, Figures
+from soilcalc.units import convert
 
 HEAVIEST_USUAL_GRAVITY = Decimal("2.9")
 WRONG_MAXIMUM = "Is the maximum that of another soil, or has a mass slipped?"
@@ -154,6 +155,9 @@ def state_in_place(readings: InPlace, trials: list[Json], run: Run) -> Json:
 
 def _print_compaction(dry: Decimal, maximum: Decimal, run: Run) -> None:
     """So that a contractor who divides the printed figures gets the printed answer."""
+    if "g/cm³" in run.units.converter().table:
+        _print_in_customary_units(dry, maximum, run)
+        return
     printed_dry = THOUSANDTH(dry, run.standard)
     printed_maximum = HUNDREDTH(maximum, run.standard)
     if printed_maximum != maximum:
@@ -161,6 +165,16 @@ def _print_compaction(dry: Decimal, maximum: Decimal, run: Run) -> None:
         printed_maximum = maximum if was_typed else Figures(4)(maximum, run.standard)
         run.report_as("max_dry_density_g_cm3_printed", f"{printed_maximum:f}")
     run.report_as("dry_density_g_cm3_printed", f"{printed_dry:f}")
+    run.report_as("compaction_pct", f"{TENTH(100 * printed_dry / printed_maximum, run.standard):f}")
+
+
+def _print_in_customary_units(dry: Decimal, maximum: Decimal, run: Run) -> None:
+    """The two figures are kept in the keys' unit, finely enough to come back as they were."""
+    converter = run.units.converter()
+    printed_dry = converter.rounded(dry, "g/cm³", run.standard)
+    printed_maximum = converter.rounded(maximum, "g/cm³", run.standard)
+    for key, figure in (("dry_density_g_cm3", printed_dry), ("max_dry_density_g_cm3", printed_maximum)):
+        run.report_as(f"{key}_printed", f"{convert(figure, converter.unit('g/cm³'), 'g/cm³'):.4f}")
     run.report_as("compaction_pct", f"{TENTH(100 * printed_dry / printed_maximum, run.standard):f}")
 
 

@@ -199,6 +199,7 @@ METHOD = Method(
     version=2,
     ags=_cbr_rows.AGS,
     schedule=_cbr_rows.SCHEDULE,
+    in_bulk=True,
     formula="100 × load / standard load at 2.5 and 5 mm: 13.44 and 20.15 kN under IS; 13.2 and 20.0 kN under BS; "
     "6.9 and 10.3 MPa on 1935 mm² at 2.54 and 5.08 mm under ASTM. A curve that starts concave upward takes a new "
     "origin from the steepest tangent to that start, within the first 5 mm. The rounding of the dial, one stray "

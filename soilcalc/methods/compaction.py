@@ -134,12 +134,15 @@ METHOD = Method(
         replace(TRIAL_BULK_DENSITY, believable=None), replace(TRIAL_DRY_DENSITY, believable=COMPACTED_DENSITY)
     ),
     gives=("max_dry_density_g_cm3", "optimum_water_content_pct"),
-    conditions=Conditions(("light", "heavy"), lambda results: results.get("effort")),
+    conditions=Conditions(
+        ("light", "heavy"), lambda results: results.get("effort"), in_us={"light": "standard", "heavy": "modified"}
+    ),
     equipment=("mould", "balance", "oven"),
     charts=(COMPACTION_CURVE,),
     version=2,
     ags=_compaction_rows.AGS,
     schedule=_compaction_rows.SCHEDULE,
+    in_bulk=True,
     formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "
     "Trials within 0.5 points of water count as one, at their mean; an `excluded` one is drawn but not used. "
     "Zero air voids: dry density = G / (1 + w G / 100).",

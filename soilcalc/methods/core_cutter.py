@@ -58,6 +58,7 @@ METHOD = Method(
     version=2,
     ags=density.in_place_by("CORE"),
     schedule=Schedule("core cutter"),
+    in_bulk=True,
     formula=f"Volume = π d² h / 4. {density.DENSITY_FORMULA}",
     example={
         "diameter_cm": "10.0",

@@ -55,6 +55,7 @@ METHOD = Method(
     version=2,
     ags=density.in_place_by("NUCLEAR"),
     schedule=Schedule("nuclear"),
+    in_bulk=True,
     formula="Dry density = bulk − water; w = 100 water / dry. Voids and compaction as for the core cutter.",
     example={"trials": table("bulk_density_g_cm3 water_g_cm3", "2.05 0.225", "2.03 0.220")},
 )

@@ -119,6 +119,7 @@ METHOD = Method(
         others=("relative_density_pct",),
     ),
     schedule=Schedule(r"relative density|density index"),
+    in_bulk=True,
     formula="Dr = 100 (emax − e) / (emax − emin), or its equal in dry densities. Very loose under 15, loose under 35, "
     "medium dense under 65, dense to 85, then very dense.",
     checks=("`out_of_range`: Dr outside 0 to 100.",),

@@ -85,6 +85,7 @@ METHOD = Method(
     version=2,
     ags=density.in_place_by("SAND"),
     schedule=Schedule("sand (replacement|cone)"),
+    in_bulk=True,
     formula="Volume = (before − after − cone) / sand density. The cone is deducted in the calibration and at the hole. "
     + density.DENSITY_FORMULA,
     example={

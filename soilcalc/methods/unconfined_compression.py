@@ -176,7 +176,7 @@ METHOD = Method(
             headline=True,
         ),
         Output("cu_kpa", "Undrained shear strength cu", "kPa", WHOLE),
-        Output("consistency", "Consistency"),
+        Output("consistency", "Consistency", band_unit="kPa"),
         Output("remoulded_qu_kpa", "Remoulded qu", "kPa", WHOLE, optional=True),
         Output(
             "sensitivity",
@@ -211,6 +211,7 @@ METHOD = Method(
     tables=(_SPECIMENS,),
     ags=Ags("LUCT", {"LUCT_UCS": "qu_kpa"}, others=("sensitivity", "thixotropic_ratio")),
     schedule=Schedule(r"unconfined|\b(ucs|ucc|luct)\b"),
+    in_bulk=True,
     formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated there "
     "if readings straddle it, and the mean over specimens in one state; cu = qu / 2. Sensitivity = undisturbed / "
     "remoulded; thixotropic ratio = rested / remoulded.",

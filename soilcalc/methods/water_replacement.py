@@ -43,6 +43,7 @@ METHOD = Method(
     version=2,
     ags=density.in_place_by("WATER"),
     schedule=Schedule("water replacement"),
+    in_bulk=True,
     formula=f"Volume = water in ring and hole − water in the ring. {density.DENSITY_FORMULA}",
     example={
         "trials": table(

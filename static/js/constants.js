@@ -32,14 +32,15 @@ function takeConstants(form, cells) {
 }
 
 /** Lay out another set. A sieve that already has a mass keeps it, and its place by size. */
-function takeSieveSet(form, sizes) {
+function takeSieveSet(form, sizes, designations) {
+  const sizeOf = (text) => Number(Object.keys(designations).find((size) => designations[size] === text) ?? text);
   const names = ["size_mm", "retained_g", "sieve_g", "with_soil_g"];
   const rowCount = form.querySelectorAll('[name^="sieves."][name$=".size_mm"]').length;
   const cellsOf = (index) => names.map((name) => cellNamed(form, `sieves.${index}.${name}`));
   const rows = Array.from({ length: rowCount }, (_, index) => cellsOf(index).map((cell) => cell.value));
   const used = rows.filter((row) => row.slice(1).some(Boolean));
-  const others = sizes.filter((size) => !used.some((row) => Number(row[0]) === Number(size)));
-  const wanted = [...used, ...others.map((size) => [size])].sort((a, b) => Number(b[0]) - Number(a[0]));
+  const others = sizes.filter((size) => !used.some((row) => sizeOf(row[0]) === Number(size)));
+  const wanted = [...used, ...others.map((size) => [designations[size] ?? size])].sort((a, b) => sizeOf(b[0]) - sizeOf(a[0]));
   for (let index = 0; index < Math.max(rowCount, wanted.length); index += 1) {
     cellsOf(index).forEach((cell, place) => setValue(cell, wanted[index]?.[place] ?? ""));
   }
@@ -57,7 +58,7 @@ export function wireConstants(form, refilled) {
   form.addEventListener("input", ({ target }) => {
     target.removeAttribute("data-filled");
     if (target.name === "equipment") takeConstants(form, register.equipment[target.value] ?? {});
-    else if (target.matches("[data-sieve-set]") && target.value) takeSieveSet(form, target.value.split(" "));
+    else if (target.matches("[data-sieve-set]") && target.value) takeSieveSet(form, target.value.split(" "), register.sieves ?? {});
     else return;
     refilled();
   });

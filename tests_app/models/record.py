@@ -14,8 +14,10 @@ from django.utils import timezone
 from accounts.models import Record, User
 from accounts.models.laboratory import STANDARD_CHOICES
 from samples.models import Sample, Scoped
+from soilcalc.charts.converted import charts_in
 from soilcalc.charts.inline import as_svg
 from soilcalc.choices import with_choices
+from soilcalc.customary_sheets import nodes_in
 from soilcalc.display import headline
 from soilcalc.errors import Json
 from soilcalc.layout import flatten, layout, path_label, walk
@@ -24,6 +26,7 @@ from soilcalc.registry import all_methods
 from soilcalc.runs import Finding
 from soilcalc.standards import Standard
 from soilcalc.supply import Offer, sourced_cells
+from soilcalc.unit_systems import Units
 from tests_app.models.equipment import Equipment
 
 
@@ -171,7 +174,11 @@ class TestRecord(Record):
     def run_name(self) -> str:
         """What tells this run apart, such as “soaked, specimen 2”."""
         specimen = f"specimen {self.specimen}" if self.specimen else ""
-        return ", ".join(filter(None, [self.definition.condition(self.results), specimen, self.among_runs]))
+        method = self.definition
+        condition = method.condition(self.results)
+        if method.conditions and condition in method.conditions.in_us:
+            condition = method.word_for(condition, self.units)
+        return ", ".join(filter(None, [condition, specimen, self.among_runs]))
 
     @property
     def run_title(self) -> str:
@@ -233,6 +240,24 @@ class TestRecord(Record):
         return Standard(self.standard)
 
     @property
+    def units(self) -> Units:
+        return self.sample.project.unit_system
+
+    @property
+    def working_units(self) -> Units:
+        """Those in which a sum on printed figures is made. Once approved, it keeps to those that it had."""
+        if not any(node.hints.as_printed for node in sourced_cells(self.definition)):
+            return Units.SI
+        if self.status == Status.APPROVED:
+            return Units.US if any("unit" in offer for offer in self.supplied.values()) else Units.SI
+        return self.units
+
+    @property
+    def shown(self) -> Json:
+        """`reported`, in the project's units."""
+        return self.units.converter(self.definition).of_test(self.definition, self.results, self.reported, self.rules)
+
+    @property
     def reference(self) -> str:
         if self.other_laboratory:
             return str(self.imported.get("method") or "Method not stated")
@@ -290,7 +315,7 @@ class TestRecord(Record):
 
     def choice_notes(self) -> list[str]:
         """Each choice in a sentence, for the reviewer and the certificate."""
-        nodes = layout(self.definition.readings)
+        nodes = nodes_in(self.units, self.definition)
         readings = self.with_choices(self.readings)
         filled = flatten(nodes, readings)
         notes = []
@@ -299,7 +324,7 @@ class TestRecord(Record):
                 continue
             what = path_label(nodes, path)
             if node.kind != "tick":
-                what += f" set at {node.show(value)} {node.unit}".rstrip()
+                what += f" set at {node.with_unit(value)}"
             if choice := self.choices.get(path):
                 notes.append(f"{what}, by {choice['by']}: {choice['reason']}")
             else:
@@ -308,7 +333,7 @@ class TestRecord(Record):
 
     def charts(self) -> list[str]:
         """As inline SVG."""
-        return [as_svg(one.chart) for one in self.definition.charts_of(self.results, self.rules)]
+        return [as_svg(one.chart) for one in charts_in(self.units, self.definition, self.results, self.rules)]
 
     def chart(self) -> str | None:
         draw = self.definition.chart
@@ -321,7 +346,17 @@ class TestRecord(Record):
             if node.name in self.readings:
                 values.append({"label": node.label, "text": node.show(self.readings[node.name]), "unit": node.unit})
             elif offer := self.supplied.get(node.name):
-                values.append({"label": node.label, "text": offer["text"], "unit": node.unit, "source": offer["title"]})
+                unit = offer.get("unit", node.unit)
+                values.append({"label": node.label, "text": offer["text"], "unit": unit, "source": offer["title"]})
+        return values
+
+    def shown_borrowed_values(self) -> list[BorrowedValue]:
+        """Each that is among its results, as the project prints that."""
+        shown, values = self.shown, self.borrowed_values()
+        for node in sourced_cells(self.definition):
+            for value in values:
+                if value["label"] == node.label and f"{node.name}_unit" in shown:
+                    value.update({"text": shown[node.name], "unit": shown[f"{node.name}_unit"]})
         return values
 
     def fingerprint(self) -> str:

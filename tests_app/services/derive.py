@@ -10,12 +10,14 @@ from accounts import audit, jobs, records
 from accounts.audit import audited
 from accounts.models import Laboratory, User
 from accounts.templatetags.pages import day
-from samples.models import Sample
+from samples.models import Project, Sample
 from soilcalc import supply
+from soilcalc.conformity import COMPACTION
 from soilcalc.errors import Json
+from soilcalc.registry import all_methods
 from soilcalc.sheet import Sheet, evaluate
 from tests_app import tins
-from tests_app.models import SampleSummary, Status, TestRecord
+from tests_app.models import SampleSummary, Stage, Status, TestRecord
 from tests_app.services.runs import findings as findings
 from tests_app.services.sources import Offers, offers_for, open_questions
 from tests_app.services.summaries import class_system as class_system
@@ -29,7 +31,9 @@ REFRESHED_AT_ONCE = 200
 
 def work_out(test: TestRecord, typed: Json, offers: Offers, laboratory: Laboratory) -> Sheet:
     values = {name: offer["value"] for name, offer in offers.items()}
-    return evaluate(test.definition, test.with_choices(typed), test.rules, laboratory.settings, values)
+    return evaluate(
+        test.definition, test.with_choices(typed), test.rules, laboratory.settings, values, test.working_units
+    )
 
 
 def overdue_warnings(equipment_used: Iterable[Json], on: date) -> list[Json]:
@@ -206,7 +210,7 @@ def outdated(test: TestRecord, laboratory: Laboratory) -> str:
         return ""
     printed_sources = {node.name for node in supply.sourced_cells(test.definition) if node.hints.as_printed}
     offers = {
-        name: offer | {"value": offer["text"]} if name in printed_sources else offer
+        name: offer | {"value": offer["text"]} if name in printed_sources and "unit" not in offer else offer
         for name, offer in test.supplied.items()
     }
     sheet = work_out(test, test.readings, offers, laboratory)
@@ -241,3 +245,12 @@ def on_calculation_changed(*, by: User | None, **signal: object) -> None:
 
 def on_sample_changed(*, sample: Sample, by: User | None, **signal: object) -> None:
     refresh_sample(sample, by=by, everything=True)  # a worksheet's warnings follow the sample's dates
+
+
+def on_units_changed(*, project: Project, by: User | None, **signal: object) -> None:
+    """A degree of compaction is worked from printed figures, so one that is not yet approved is worked again."""
+    methods = [key for key, method in all_methods().items() if COMPACTION in method.gives]
+    unapproved = TestRecord.objects.filter(method__in=methods, stage__in=[Stage.BENCH, Stage.REVIEW])
+    samples = project.samples.filter(pk__in=unapproved.values("sample"))
+    for sample in samples.select_for_update(no_key=True).order_by("number"):
+        refresh_sample(sample, by=by, everything=True)

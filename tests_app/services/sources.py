@@ -22,14 +22,25 @@ def offers_for(test: TestRecord, typed: Json, siblings: Sequence[TestRecord] | N
     others = [other for other in siblings if other.pk != test.pk]
     linked = _linked(test, others)
     if linked is None and test.compaction_test_id is None:
-        return supply.offers(test.definition, typed, _findings_beside(test, siblings))
+        return _offers(test, typed, _findings_beside(test, siblings))
     found = [finding for finding in _findings_beside(test, siblings) if finding.id not in _references(others)]
     if linked and linked.results:
         found.append(linked.finding())
-    offers = supply.offers(test.definition, typed, found)
+    offers = _offers(test, typed, found)
     for offer in offers.values():
         if linked and offer["test"] == str(linked.pk) and linked.sample_id != test.sample_id:
             offer["title"] = f"{linked.run_title}, of {linked.sample.number}"
+    return offers
+
+
+def _offers(test: TestRecord, typed: Json, found: Sequence[Finding]) -> Offers:
+    offers = supply.offers(test.definition, typed, found)
+    results = {finding.id: finding.results for finding in found}
+    for node in supply.sourced_cells(test.definition):
+        if offer := offers.get(node.name):
+            offers[node.name] = supply.as_printed_in(
+                test.working_units, offer, node, results[offer["test"]], test.rules
+            )
     return offers
 
 

@@ -41,7 +41,7 @@ def compaction_choices(test: TestRecord) -> QuerySet[TestRecord]:
         return TestRecord.objects.none()
     methods = [key for key, method in all_methods().items() if REFERENCE_DENSITY in method.gives]
     in_project = TestRecord.objects.filter(sample__project=test.sample.project_id, method__in=methods)
-    return in_project.current().select_related("sample__borehole")
+    return in_project.current().select_related("sample__borehole", "sample__project")
 
 
 @audited()

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from accounts.access import Request, bench, staff
 from accounts.pages import attempt, capped_count, chosen, next_page, paged, public_address
+from soilcalc.customary_sheets import starting_readings
 from soilcalc.errors import Json, Refusal
 from soilcalc.layout import layout, path_label
 from soilcalc.sheet import Sheet
@@ -74,11 +75,11 @@ def act_on_tests(request: Request) -> HttpResponse:
     elif "print" in request.POST:
         sheets = []
         for test in tests:
-            blank = test.definition.blank(test.rules) if test.definition.blank else {}
+            blank = starting_readings(test.definition, test.rules, test.units)
             qr = segno.make(public_address(request) + test.get_absolute_url(), micro=False).svg_data_uri(
                 scale=2, border=2
             )
-            sheets.append((test, SheetView(test.definition, blank, Sheet(), test.rules).form(), qr))
+            sheets.append((test, SheetView(test.definition, blank, Sheet(), test.rules, units=test.units).form(), qr))
         return render(request, "tests_app/blank.html", {"sheets": sheets})
     elif form.is_valid():
         name = "due_on" if "due" in request.POST else "assignee"

@@ -16,10 +16,13 @@ from accounts.models import Role
 from accounts.pages import attempt, show_refusal
 from accounts.records import Stale
 from soilcalc import series
+from soilcalc.customary_sheets import nodes_in, starting_readings, to_show, to_store
 from soilcalc.errors import Json, Refusal
 from soilcalc.layout import find, layout, path_label
 from soilcalc.sheet import Sheet
+from soilcalc.sieves import designation
 from soilcalc.typed import nest
+from soilcalc.unit_systems import Units, units_named
 from tests_app import cards
 from tests_app.equipment_kinds import KINDS
 from tests_app.forms import WorksheetForm
@@ -32,9 +35,16 @@ def get_test(request: Request, pk: UUID) -> TestRecord:
     return get_object_or_404(TestRecord.objects.visible_to(request.user), pk=pk)
 
 
+def _posted_units(request: Request) -> Units:
+    """Those that the page was drawn in: the project's may have changed since."""
+    return units_named(request.POST.get("units"))
+
+
 def posted_readings(request: Request, method: Any) -> tuple[Json, dict[str, str]]:
     """The readings, without any cell that cannot even be stored; and what is wrong with those."""
     cells = request.POST.dict()
+    if _posted_units(request) is not Units.SI:
+        cells = to_store(nodes_in(_posted_units(request), method), cells)
     faults: dict[str, str] = {}
     while True:
         try:
@@ -59,15 +69,17 @@ def _view(request: Request, test: TestRecord, typed: Json, faults: dict[str, str
 
 def _view_of(request: Request, test: TestRecord, typed: Json, sheet: Sheet, offers: Json) -> SheetView:
     warnings = derive.record_warnings(test, typed, offers, request.laboratory)
-    view = SheetView(test.definition, typed, sheet, test.rules, offers, warnings)
+    units = _posted_units(request) if request.method == "POST" else test.units
+    view = SheetView(test.definition, typed, sheet, test.rules, offers, warnings, units)
     if sheet.complete:
         view.judgement = verdicts.of_test(test, test.sample.project.requirements(), request.laboratory, sheet.outcome)
     return view
 
 
 def _starting_readings(test: TestRecord) -> Json:
-    blank = test.definition.blank
-    return blank(test.rules) | test.readings if blank and test.status == Status.ORDERED else test.readings
+    if test.status != Status.ORDERED:
+        return test.readings
+    return starting_readings(test.definition, test.rules, test.units) | test.readings
 
 
 def _save(request: Request, test: TestRecord, form: WorksheetForm, typed: Json) -> Sheet:
@@ -132,6 +144,10 @@ def _page(request: Request, test: TestRecord, form: WorksheetForm, view: SheetVi
     kinds = test.definition.equipment
     items = Equipment.objects.filter(Q(is_active=True) | Q(pk__in=[item["id"] for item in test.equipment_used]))
     register = list(items.filter(kind__in=[*kinds, *(["tin"] if view.has_tins() else [])]).order_by("code"))
+    sieve_sets = SieveSet.offered() if view.has_cell("sieves.0.size_mm") else {}
+    names = {}
+    if view.units is Units.US:
+        names = {size: designation(size) for sizes in sieve_sets.values() for size in sizes.split()}
     context = {
         "test": test,
         "form": form,
@@ -144,10 +160,11 @@ def _page(request: Request, test: TestRecord, form: WorksheetForm, view: SheetVi
             if (of_kind := [(item, str(item.pk) in chosen) for item in register if item.kind == kind])
         ],
         "constants": {
-            "equipment": {str(item.pk): item.cells for item in register if item.kind != "tin"},
+            "equipment": {str(item.pk): to_show(view.nodes, item.cells) for item in register if item.kind != "tin"},
             "tins": {item.code.upper(): item.constants.get("tin_g") for item in register if item.kind == "tin"},
+            "sieves": names,
         },
-        "sieve_sets": SieveSet.offered() if view.has_cell("sieves.0.size_mm") else None,
+        "sieve_sets": sieve_sets,
         "siblings": test.sample.tests.current().exclude(pk=test.pk),
     }
     return render(request, "tests_app/worksheet.html", context)
@@ -188,7 +205,7 @@ def save(request: Request, pk: UUID) -> HttpResponse:
     try:
         sheet = _save(request, test, WorksheetForm(request.POST, test=test), typed)
     except Stale as stale:
-        return JsonResponse(_conflict(test, stale), status=409)
+        return JsonResponse(_conflict(test, stale, _posted_units(request)), status=409)
     except ValidationError as refusal:
         needs_reason = "reason" in getattr(refusal, "error_dict", ())
         message = "Give the reason for changing a submitted test." if needs_reason else " ".join(refusal.messages)
@@ -197,14 +214,16 @@ def save(request: Request, pk: UUID) -> HttpResponse:
     return JsonResponse(_view_of(request, test, typed, sheet, test.offers).answer() | state)
 
 
-def _conflict(test: TestRecord, stale: Stale) -> Json:
+def _conflict(test: TestRecord, stale: Stale, units: Units) -> Json:
     cells = {}
-    for path, value in worksheets.cells_of(test).items():
+    for path, value in to_show(nodes_in(units, test.definition), worksheets.cells_of(test)).items():
         node = find(layout(test.definition.readings), path)
         if node and node.is_series:
             value = series.as_text(node, value)
         cells[path] = "on" if value is True else value
     details = {name: test.serializable_value(name) for name in worksheets.DETAILS}
+    if units is not Units.SI:
+        details["units"] = units
     return {
         "message": stale.message + ("" if test.is_editable else f" It is now {test.status}, and locked."),
         "version": test.version,
