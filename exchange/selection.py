@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from accounts.jobs import Progress
 from accounts.models import Laboratory
 from samples.models import Project, Sample
-from soilcalc.errors import Json
+from soilcalc.sample import Summary, empty_summary
 from tests_app.models import Status, TestRecord
 from tests_app.services import derive
 from tests_app.services.sources import unsettled
@@ -15,7 +15,7 @@ from tests_app.services.sources import unsettled
 class Selected:
     sample: Sample
     tests: list[TestRecord]
-    summary: Json  # of those tests alone
+    summary: Summary  # of those tests alone
     runs: dict[object, int]  # each of the laboratory's own tests: which run of its method it is
 
 
@@ -39,7 +39,7 @@ def select(project: Project, laboratory: Laboratory, *, everything: bool, progre
         tests = [test for test in current if everything or (test.status == Status.APPROVED and not test.review_flag)]
         for test in tests:
             test.sample = sample
-        summary = dict(derive.summary_of(sample, tests, laboratory, sample.overrides.all())) if tests else {}
+        summary = derive.summary_of(sample, tests, laboratory, sample.overrides.all()) if tests else empty_summary()
         selected.append(Selected(sample, tests, summary, runs))
         progress(0.8 * done / count)
     return selected

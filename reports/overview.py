@@ -21,7 +21,8 @@ from soilcalc.classification.systems import SYSTEMS
 from soilcalc.conformity import Requirement
 from soilcalc.errors import Json
 from soilcalc.outliers import NOTABLE, usual_range
-from soilcalc.sample import sample_outputs
+from soilcalc.runs import CURVE_PARTS
+from soilcalc.sample import Summary, sample_outputs
 from soilcalc.standards import Standard
 from tests_app.models import SampleSummary, TestRecord
 from tests_app.services.derive import class_system
@@ -38,7 +39,7 @@ MOST_COMPARED = 2000
 @dataclass
 class Row:
     sample: Sample
-    data: Json  # a summary, as soilcalc.sample gives it
+    data: Summary
 
     @property
     def symbol(self) -> str:
@@ -48,7 +49,7 @@ class Row:
     def shown(self) -> Json:
         """What it reports, in the project's units."""
         project = self.sample.project
-        results, reported = self.data.get("results", {}), self.data.get("reported", {})
+        results, reported = self.data["results"], self.data["reported"]
         converter = project.unit_system.converter()
         if not converter.table:
             return dict(reported)
@@ -64,10 +65,10 @@ def natural(name: str) -> list[Any]:
     return [int(part) if index % 2 else part.casefold() for index, part in enumerate(re.split(r"(\d+)", name))]
 
 
-def classes(data: Json, standard: Standard) -> list[Json]:
+def classes(data: Summary, standard: Standard) -> list[Json]:
     """The project's own system first."""
     order = sorted(SYSTEMS, key=lambda system: system != class_system(standard))
-    verdicts = [data["classes"][system] | {"system": SYSTEMS[system].title} for system in order]
+    verdicts: list[Json] = [{**data["classes"][system], "system": SYSTEMS[system].title} for system in order]
     return [one | {"needs": " and ".join(MISSING_TESTS[test] for test in one["missing"])} for one in verdicts]
 
 
@@ -98,7 +99,7 @@ def small_charts(row: Row, tests: Iterable[TestRecord], standard: Standard) -> l
 
 
 def describe_small_charts(row: Row, tests: Iterable[TestRecord], standard: Standard) -> list[NamedChart]:
-    joined = [row.data["sources"].get(key) for key in ("sieve_points", "sedimentation_points")]
+    joined = [row.data["sources"].get(key) for key in CURVE_PARTS]
     charts: list[NamedChart] = []
     after_limits = 0
     for test in tests:
@@ -186,7 +187,7 @@ class Site:
         rows = []
         for summary in summaries.order_by("sample__number")[:MOST_COMPARED]:
             summary.sample.project = project
-            rows.append(Row(summary.sample, summary.data | {"theirs": summary.has_imported}))
+            rows.append(Row(summary.sample, summary.values | {"theirs": summary.has_imported}))
         return cls(project, rows, project.requirements())
 
     def _url(self, record: Sample | Borehole) -> str:
@@ -207,7 +208,7 @@ class Site:
                     self._name(row), row.sample.place, row.symbol or "not classified", points, self._url(row.sample)
                 )
                 for row in self.rows
-                if (points := points_of(row.data))
+                if (points := points_of({"points": row.data["points"]}))
             ]
             return describe_gradings(curves, standard, envelope(self.requirements))
         if name == "plasticity":
@@ -217,12 +218,12 @@ class Site:
             located = self.project.boreholes.exclude(easting_m=None).exclude(northing_m=None).order_by("name")
             places = [Spot(float(b.easting_m or 0), float(b.northing_m or 0), b.name, self._url(b)) for b in located]
             return _in_units_of(self.project, describe_plan(places))
-        spots = [
-            density_spot(
-                row.sample, row.data["reported"], (on := row.data.get("density_tested_on")) and date.fromisoformat(on)
+        spots = []
+        for row in self.rows:
+            tested_on = row.data.get("density_tested_on")
+            spots.append(
+                density_spot(row.sample, row.data["reported"], date.fromisoformat(tested_on) if tested_on else None)
             )
-            for row in self.rows
-        ]
         return describe_densities(spots, self.requirements, by_date=name == "compaction-by-date", links=self.links)
 
     def log(self, borehole: Borehole) -> str | None:

@@ -72,7 +72,7 @@ def summary(selected: Sequence[Selected]) -> pd.DataFrame:
     for one in selected:
         row = _identity(one.sample) | {column.key: _stored(one.sample, column.key) for column in SAMPLE}
         row |= {column.key: _stored(one.sample.borehole, column.key) for column in BOREHOLE}
-        if one.summary:
+        if one.tests:
             row |= _results(list(sample_outputs().values()), one.summary["reported"])
             row |= {f"result.{system}": one.summary["classes"][system]["symbol"] for system in SYSTEMS}
             row["result.status"] = ", ".join(dict.fromkeys(map(status_of, one.tests)))

@@ -74,7 +74,7 @@ class Work:
             summary = self._field_summary(tests)
         else:
             summary = summary_of(sample, tests, self.laboratory, sample.overrides.all())
-        self.rows.append(Row(sample, dict(summary)))
+        self.rows.append(Row(sample, summary))
         self.by_sample[sample.pk] = tests
         in_field = verdicts.is_field_work(tests)
         if self.kind == Kind.SAMPLE:  # a core may yet be tested further, where a test in place cannot

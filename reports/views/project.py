@@ -132,7 +132,7 @@ def table(request: Request, pk: UUID) -> HttpResponse:
     judged = _verdicts(request, page.rows, requirements)
     rows = []
     for sample, summary in zip(page.rows, summaries, strict=True):
-        reported = Row(sample, summary.data).shown
+        reported = Row(sample, summary.values).shown
         cells = [(printed(reported, key) or "", far.get(sample.pk, {}).get(key)) for key in shown]
         rows.append({"sample": sample, "summary": summary, "cells": cells, "verdict": judged.get(sample.pk)})
     heads = [

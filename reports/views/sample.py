@@ -53,8 +53,10 @@ def _load(request: Request, pk: UUID) -> tuple[Sample, list[TestRecord]]:
 
 
 def _charts(sample: Sample, tests: list[TestRecord], requirements: list[Requirement]) -> list[NamedChart]:
-    if not (data := SampleSummary.of(sample).data):
+    summary = SampleSummary.of(sample)
+    if not summary.data:
         return []
+    data = summary.values
     row, standard = Row(sample, data), Standard(sample.project.standard)
     charts = [
         ("grading", "Grain-size distribution", overview.describe_sample_grading(row, standard, requirements)),
@@ -109,7 +111,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
     approvable = [one["test"] for one in cards if one["can_approve"]]
     passed_over = review.passed_over(approvable)
     own = next((one for one in certificates if one.is_current and one.kind == Certificate.Kind.SAMPLE), None)
-    groups = _groups(Row(sample, data).shown)
+    groups = _groups(Row(sample, summary.values).shown)
     is_engineer = request.user.has_role(Role.ENGINEER)
     context = {
         "sample": sample,
