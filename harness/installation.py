@@ -18,12 +18,15 @@ from harness import ROOT, free_port
 
 PASSWORD = "scratch-laboratory-1"
 
+# Without its bytecode, each command would compile the whole project again.
+_NOT_INHERITED = ("SOILBENCH", "DJANGO", "PYTHONDONTWRITEBYTECODE")
+
 
 class Installation:
     def __init__(self, folder: Path, database_url: str = "", command: Sequence[str] = (), **variables: str) -> None:
         self.folder, self.port = folder, free_port()
         self.command = list(command) or [sys.executable, str(ROOT / "manage.py")]
-        inherited = {name: value for name, value in os.environ.items() if not name.startswith(("SOILBENCH", "DJANGO"))}
+        inherited = {name: value for name, value in os.environ.items() if not name.startswith(_NOT_INHERITED)}
         own = {"SOILBENCH_DATA": str(folder), "DATABASE_URL": database_url, "SOILBENCH_DEMO_PASSWORD": PASSWORD}
         self.environment = inherited | own | variables
 

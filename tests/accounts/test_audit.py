@@ -24,7 +24,7 @@ def test_a_corrected_reading_keeps_its_old_and_new_value_who_and_why(lab):
     assert (entry.user_name, entry.reason) == ("Technician", "Misread the balance")
     assert entry.changes == [["Tin 1, tin + wet soil (g)", "135", "136"], ["Result: Water content", "15", "16"]]
     page = signed_in(lab.engineer).get(f"/samples/{test.sample_id}/history/").text
-    assert "<del>135</del> → 136" in page
+    assert "<del>135</del> → 136" in " ".join(page.split())
     assert "Why: Misread the balance" in page
 
 

@@ -30,7 +30,7 @@ def test_the_demonstration_fills_once_backs_itself_up_and_offers_each_role(insta
         with installation.serving("demo"):
             visitor = Visitor(installation.port)
             page = visitor.send("GET", "/accounts/login/")[1].decode()
-            assert re.findall(r'<button name="username" value="(\w+)"', page) == [
+            assert re.findall(r'<button\s+name="username"\s+value="(\w+)"', page) == [
                 "technician",
                 "engineer",
                 "manager",
