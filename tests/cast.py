@@ -2,8 +2,10 @@
 
 import io
 import os
+import re
 import threading
 from decimal import Decimal
+from html import unescape
 from pathlib import Path
 from unittest import mock
 
@@ -242,3 +244,8 @@ def at_once(*acts):
     for thread in threads:
         thread.join()
     return outcomes
+
+
+def words_on(response):
+    """A page's text, as a reader has it."""
+    return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.text)).split())

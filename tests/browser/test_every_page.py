@@ -104,6 +104,7 @@ def worksheet_pages(user):
     return {test.get_absolute_url(): 390 if test.definition.in_field else 768 for test in tests}
 
 
+@pytest.mark.slow
 def test_every_page_is_accessible_and_fits(visit):
     story.tell(PASSWORD, "http://lab.test")
     User.objects.filter(username="engineer").update(is_manager=True)

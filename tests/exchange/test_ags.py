@@ -180,6 +180,7 @@ AWKWARD = st.text(st.sampled_from('",|+~ \n\r\té°µक😀\\a1'), min_size=1, 
 
 @settings(max_examples=12)
 @given(st.lists(st.tuples(AWKWARD, AWKWARD, AWKWARD, AWKWARD), min_size=4, max_size=4, unique_by=lambda row: row[0]))
+@pytest.mark.slow
 def test_whatever_was_typed_exports_within_the_rules(lab, rows):
     with pytest.raises(InterruptedError), audited():
         for name, reference, kind, words in rows:
@@ -209,6 +210,7 @@ COMPARED = {"LLPL": ("LLPL_LL", "LLPL_PL"), "GRAG": (), "GRAT": ("GRAT_SIZE", "G
 
 @needs_shared
 @pytest.mark.parametrize("name", COUNTS)
+@pytest.mark.slow
 def test_a_real_file_goes_in_whole_and_out_again_with_the_same_values(db, name):
     content = (SHARED / "data" / "ags" / f"{name}.ags").read_bytes()
     assert take(content, f"{name}.ags")["applied"]

@@ -253,6 +253,7 @@ def test_files_past_the_limits_are_refused_by_name(lab, monkeypatch):
     assert "unpacks to more than 1 MB" in causes(take(content.getvalue()))[0][2]
 
 
+@pytest.mark.slow
 def test_the_import_and_export_commands_work_on_an_empty_folder(installation, tmp_path):
     assert (
         "Nothing was stored" in installation.run("import", EXAMPLES / "sieve.csv", "--project", "N", "--dry-run").stdout

@@ -99,6 +99,7 @@ def test_the_reference_lists_routes_and_readings(db):
     assert "trials[].blows" in page
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(committed_lab, live_server, tmp_path):
     lab = committed_lab
     lab.issue(lab.clay())

@@ -64,6 +64,7 @@ def test_a_releases_data_opens_whole_and_goes_on_working(installation, tmp_path,
     assert "Nothing has been altered" in installation.run("verify").stdout
 
 
+@pytest.mark.slow
 def test_a_backup_made_while_serving_moves_a_laboratory_from_sqlite_to_either_database(tmp_path):
     source, target = Installation(tmp_path / "source"), Installation(tmp_path / "target", scratch_database())
     source.run("restore", FIRST)
@@ -96,12 +97,14 @@ def repacked(change):
     ],
     ids=["cut", "one byte", "edited", "later"],
 )
+@pytest.mark.slow
 def test_a_damaged_backup_is_refused_and_nothing_is_restored(installation, tmp_path, write, message):
     write(tmp_path / "bad.soilbench")
     assert message in installation.run("restore", tmp_path / "bad.soilbench", check=False).stderr
     assert "no laboratory here" in installation.run("backup", tmp_path / "x", check=False).stderr
 
 
+@pytest.mark.slow
 def test_data_is_backed_up_before_a_migration(installation):
     installation.run("restore", FIRST)
     unapply = (

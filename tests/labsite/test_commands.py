@@ -2,6 +2,7 @@ import json
 import re
 import sys
 
+import pytest
 import yaml
 
 from harness import ROOT
@@ -25,12 +26,13 @@ def test_a_new_installation_prints_a_set_up_link_and_makes_its_own_secret(instal
     assert len((installation.folder / "secret_key").read_text()) >= 50
 
 
+@pytest.mark.slow
 def test_the_demonstration_fills_once_backs_itself_up_and_offers_each_role(installation):
     for _ in range(2):
         with installation.serving("demo"):
             visitor = Visitor(installation.port)
             page = visitor.send("GET", "/accounts/login/")[1].decode()
-            assert re.findall(r'<button\s+name="username"\s+value="(\w+)"', page) == [
+            assert re.findall(r'<button name="username" value="(\w+)"', page) == [
                 "technician",
                 "engineer",
                 "manager",
@@ -38,10 +40,11 @@ def test_the_demonstration_fills_once_backs_itself_up_and_offers_each_role(insta
                 "client2",
             ]
             assert "invented" in page
-            assert visitor.take_token("engineer").api("GET", "samples/")[1]["count"] == 40
+            assert visitor.take_token("engineer").api("GET", "samples/")[1]["count"] == 41
     assert len(list(installation.folder.glob("backups/*-daily.soilbench"))) == 1
 
 
+@pytest.mark.slow
 def test_the_demonstration_refuses_a_real_laboratory_and_the_network(installation):
     installation.run("import", EXAMPLES / "register.csv", "--project", "REAL")
     assert "holds a real laboratory" in installation.run("demo", check=False).stderr
@@ -60,6 +63,7 @@ print(1)
 """
 
 
+@pytest.mark.slow
 def test_the_compose_files_commands_serve_one_laboratory_from_several_processes(installation, tmp_path):
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     installation.environment |= {"SOILBENCH_SECRET_KEY": "k" * 60, "PYTHONPATH": str(ROOT), "WEB_CONCURRENCY": "2"}

@@ -161,6 +161,7 @@ def until(is_so, seconds=120):
         time.sleep(0.05)
 
 
+@pytest.mark.slow
 def test_killing_the_server_loses_nothing_acknowledged(installation):
     load, chance = Load(installation), random.Random(7)
     for _ in range(KILLS):
@@ -175,6 +176,7 @@ def test_killing_the_server_loses_nothing_acknowledged(installation):
 
 
 @pytest.mark.skipif(not ON_POSTGRESQL, reason="it runs with DATABASE_URL set")
+@pytest.mark.slow
 def test_the_server_outlives_a_crash_of_postgresql_under_load(tmp_path):
     with postgres.cluster() as cluster:
         load = Load(Installation(tmp_path / "data", cluster.url))
@@ -198,6 +200,7 @@ def small_disk():
         subprocess.run(["umount", "--lazy", folder], check=True)
 
 
+@pytest.mark.slow
 def test_a_full_disk_refuses_plainly_and_loses_nothing(small_disk, tmp_path):
     with ExitStack() as stack:
         cluster = stack.enter_context(postgres.cluster(small_disk)) if ON_POSTGRESQL else None

@@ -9,6 +9,7 @@ import os
 from contextlib import ExitStack, contextmanager
 from decimal import Decimal
 
+import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from hypothesis import Phase, settings
@@ -342,6 +343,7 @@ class Laboratory(RuleBasedStateMachine):
         assert verify()[0] == []
 
 
+@pytest.mark.slow
 def test_whatever_is_done_no_certificate_says_what_is_not_so(lab):
     examples = int(os.environ.get("SOILBENCH_STATEFUL_EXAMPLES", "5"))
     length = settings(max_examples=examples, stateful_step_count=30, phases=[Phase.generate])

@@ -13,7 +13,7 @@ from PIL import Image
 from reports import services
 from samples.services import save_borehole
 from soilcalc.registry import all_methods
-from tests.cast import PEAK_AT_2, core, pdf_pages, signed_in, tin
+from tests.cast import PEAK_AT_2, core, pdf_pages, signed_in, tin, words_on
 from tests_app.services.equipment import save_equipment
 from tests_app.services.orders import assign
 
@@ -34,10 +34,8 @@ def test_the_sample_report_shows_charts_classes_and_reasons(lab):
 
 
 def test_the_sample_report_names_the_test_still_missing(lab):
-    assert (
-        "it needs a sieve analysis"
-        in signed_in(lab.engineer).get(lab.approved("plastic_limit").sample.get_absolute_url()).text
-    )
+    page = signed_in(lab.engineer).get(lab.approved("plastic_limit").sample.get_absolute_url())
+    assert "it needs a sieve analysis" in words_on(page)
 
 
 def test_the_project_table_sorts_and_filters(lab):

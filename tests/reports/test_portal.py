@@ -2,7 +2,7 @@ import io
 import zipfile
 
 from reports.models import Download
-from tests.cast import Api, signed_in, tin
+from tests.cast import Api, signed_in, tin, words_on
 
 LISTS = ("projects", "boreholes", "samples", "tests", "certificates")
 
@@ -46,4 +46,4 @@ def test_the_zip_holds_the_current_certificates_and_each_download_is_recorded(la
     archive = zipfile.ZipFile(io.BytesIO(b"".join(answer.streaming_content)))
     assert [archive.read(name) for name in archive.namelist()] == [bytes(one.file.pdf) for one in current]
     assert list(Download.objects.values_list("user", flat=True)) == [lab.client.pk] * 2
-    assert "by Client (First Company)" in signed_in(lab.engineer).get(current[0].get_absolute_url()).text
+    assert "by Client (First Company)" in words_on(signed_in(lab.engineer).get(current[0].get_absolute_url()))

@@ -17,7 +17,7 @@ from soilcalc.method import table
 from soilcalc.registry import all_methods, orderable_methods
 from soilcalc.standards import Standard
 from soilcalc.unit_systems import Units
-from tests.cast import Api, core, fresh, pdf_text, peak_at, public_page, signed_in
+from tests.cast import Api, core, fresh, pdf_text, peak_at, public_page, signed_in, words_on
 from tests_app.services import equipment
 
 # 1/30 ft³ holding 4.4 lb at 10 % of water: 132 pcf wet, and 120 pcf dry.
@@ -35,10 +35,6 @@ def use(lab, units):
     lab.project = save_project(lab.project, by=lab.engineer, units=units)
 
 
-def text_of(response):
-    return " ".join(unescape(re.sub(r"<[^>]+>", " ", response.text)).split())
-
-
 def values_on(page):
     return {name: unescape(value) for name, value in re.findall(r'name="([^"]+)"\s+value="([^"]*)"', page)}
 
@@ -52,7 +48,7 @@ def test_a_bare_number_is_stored_with_the_unit_of_its_head_and_keeps_its_meaning
     use(lab, "US")
     test, browser = lab.order("core_cutter"), signed_in(lab.technician)
     page = browser.get(test.get_absolute_url())
-    assert all(head in text_of(page) for head in ("Volume (ft³)", "(lb)", "Tin (g)", "Dry density (pcf)"))
+    assert all(head in words_on(page) for head in ("Volume (ft³)", "(lb)", "Tin (g)", "Dry density (pcf)"))
     assert values_on(page.text)["units"] == "US"
     answer = save(lab, test, CORE_IN_POUNDS, units="US").json()
     assert answer["cells"]["trials.0.dry_density_g_cm3"] == "120.0"
@@ -158,7 +154,7 @@ def test_changing_the_units_reworks_open_tests_and_leaves_approved_work_and_cert
 def test_a_limit_is_typed_and_judged_in_the_projects_units_and_keeps_them(lab):
     use(lab, "Indian")
     browser, url = signed_in(lab.engineer), f"/projects/{lab.project.pk}/specification/"
-    assert "Compressive strength qu (kg/cm²)" in text_of(browser.get(url))
+    assert "Compressive strength qu (kg/cm²)" in words_on(browser.get(url))
     browser.post(url, {"quantity": "qu_kpa", "least": "1", "units": "Indian"})
     # 100 N on 38 mm at 5 % strain is 83.77 kPa, or 0.854 kg/cm².
     loads = table("deformation_mm load_n", "0 0", "2 70", "3.8 100", "5 90")
@@ -169,24 +165,24 @@ def test_a_limit_is_typed_and_judged_in_the_projects_units_and_keeps_them(lab):
     assert "0.85 kg/cm² at least 1 kg/cm² Fail" in pdf_text(certificate)
     assert "50 ≤ qu < 100 kPa" in pdf_text(certificate)
     use(lab, "SI")
-    assert "at least 1 kg/cm²" in text_of(browser.get(url))
+    assert "at least 1 kg/cm²" in words_on(browser.get(url))
     assert not fresh(certificate).needs_amendment
     Api(lab.engineer)("post", "limits/", project=str(lab.project.pk), quantity="qu_kpa", least=1)
-    assert "at least 1 kPa" in text_of(browser.get(url))
+    assert "at least 1 kPa" in words_on(browser.get(url))
     assert fresh(certificate).needs_amendment
 
 
 def test_a_limits_sieve_and_bounds_take_their_own_units(lab):
     browser, url = signed_in(lab.engineer), f"/projects/{lab.project.pk}/specification/"
     browser.post(url, {"quantity": "passing_pct", "size_mm": "4.75 mm", "least": "40 %"})
-    assert "is not a number in %" in text_of(browser.post(url, {"quantity": "fines_pct", "most": "5 m"}))
+    assert "is not a number in %" in words_on(browser.post(url, {"quantity": "fines_pct", "most": "5 m"}))
     assert [(one.size_mm, one.least) for one in lab.project.requirements()] == [(Decimal("4.75"), 40)]
 
 
 def test_depths_and_places_are_typed_in_feet_and_an_edit_does_not_round_them(lab):
     use(lab, "US")
     browser, project = signed_in(lab.technician), lab.project.get_absolute_url()
-    assert "Top (ft)" in text_of(browser.get(f"{project}register/"))
+    assert "Top (ft)" in words_on(browser.get(f"{project}register/"))
     row = {"rows.0.borehole_name": "BH1", "rows.0.depth_top_m": "5.5", "rows.0.depth_base_m": "2.001 m"}
     browser.post(f"{project}register/", row | {"units": "US"})
     sample = Sample.objects.get()
@@ -204,7 +200,7 @@ def test_the_projects_table_filter_and_report_follow(lab):
     use(lab, "US")
     dense, loose = (lab.approved("core_cutter", core(density)).sample for density in (1.923, 1.6))
     browser, url = signed_in(lab.engineer), lab.project.get_absolute_url()
-    page = text_of(browser.get(url, {"range": "dry_density_g_cm3", "least": "110"}))
+    page = words_on(browser.get(url, {"range": "dry_density_g_cm3", "least": "110"}))
     assert (dense.number in page, loose.number in page) == (True, False)
     assert all(words in page for words in ("Depth (ft)", "Dry density (pcf)", " 120.0 "))
     text = pdf_text(reports.issue("project", lab.project, [dense, loose], by=lab.engineer, site="http://lab.test"))

@@ -14,7 +14,7 @@ from labsite.demo import story
 from reports import seal, services
 from reports.models import Certificate
 from soilcalc.registry import orderable_methods
-from tests.cast import require, signed_in
+from tests.cast import require, signed_in, words_on
 from tests_app.models import TestRecord
 
 
@@ -28,6 +28,7 @@ def signature_report(content, tmp_path):
     return tool("pdfsig", "-nocert", tmp_path / "one.pdf")
 
 
+@pytest.mark.slow
 def test_every_demonstration_certificate_is_validly_signed_and_its_qr_code_reads(db, tmp_path):
     story.tell("a-long-password-1", "http://lab.test")
     assert set(TestRecord.objects.values_list("method", flat=True)) == {method.key for method in orderable_methods()}
@@ -61,7 +62,7 @@ def key_file(days):
 
 
 def test_the_laboratorys_own_key_seals_once_it_is_installed(lab, tmp_path):
-    assert "do not trust the signer" in signed_in(lab.manager).get("/settings/seal/").text
+    assert "do not trust the signer" in words_on(signed_in(lab.manager).get("/settings/seal/"))
     signed_in(lab.manager).post("/settings/seal/", {"file": io.BytesIO(key_file(30)), "password": "word"})
     report = signature_report(lab.issue().file.pdf, tmp_path)
     assert "Own Key" in report

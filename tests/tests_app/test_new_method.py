@@ -66,6 +66,7 @@ def test_a_notebook_has_both_its_figures(heave):
     assert drawn["root_time"].axes[0].lines[-1].get_xydata()[-1].tolist() == pytest.approx([600**0.5, 7.5])
 
 
+@pytest.mark.slow
 def test_a_series_of_100_000_rows_is_one_control_and_one_line_of_the_audit_trail(lab, heave):
     test, page = enter(lab, long_log(100_000), then="save")
     assert (len(test.readings["log"]), test.reported["heave_pct"]) == (100_000, "5.0")

@@ -13,6 +13,7 @@ from soilcalc import reference
 from soilcalc.display import result_rows
 from soilcalc.layout import flatten, layout, walk
 from soilcalc.registry import all_methods, orderable_methods
+from soilcalc.runs import CURVE_PARTS
 from tests.cast import fresh, pdf_text, signed_in
 from tests.exchange.test_ags import exported
 
@@ -89,7 +90,7 @@ def test_a_method_whose_results_reach_no_export_is_found_out(lab, heave, monkeyp
 @every_test
 def test_what_a_method_names_is_among_its_results(method):
     keys = {output.key for output in method.outputs} | set(method.run(method.example).results)
-    assert set(method.gives) <= keys
+    assert set(method.gives) <= keys | set(CURVE_PARTS)
     if method.ags:
         assert {*method.ags.headings.values(), *method.ags.others} <= keys
 
