@@ -14,12 +14,13 @@ class NumberField(forms.DecimalField):
 
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
     unit = "m"
+    parse = staticmethod(parse_number)
 
     def to_python(self, value: Any) -> Any:
         if value in self.empty_values or not str(value).strip():
             return None
         try:
-            return parse_number(value, self.unit)
+            return self.parse(value, self.unit)
         except ValueError as error:
             raise ValidationError(str(error)) from None
 

@@ -15,6 +15,7 @@ from samples.choices import SAMPLE_TYPES
 from samples.dates import parse_date
 from samples.models import Borehole, Limit, Project, Sample
 from soilcalc.conformity import Requirement, condition_choices, specifiable
+from soilcalc.sieves import parse_size_mm
 from soilcalc.unit_systems import UNITS_CHOICES, Units, units_named
 from soilcalc.units import convert
 
@@ -110,6 +111,7 @@ class LimitForm(RecordForm):
         bound_unit = unit_of.get(self.data.get("quantity", ""), "")
         for name, unit in (("size_mm", "mm"), ("least", bound_unit), ("most", bound_unit)):
             self.fields[name].unit = unit  # type: ignore[attr-defined]
+        self.fields["size_mm"].parse = parse_size_mm  # type: ignore[attr-defined]
 
     def clean_units(self) -> str:
         return units_named(self.cleaned_data["units"]).value

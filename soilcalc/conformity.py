@@ -17,6 +17,7 @@ from soilcalc.rounding import TENTH
 from soilcalc.runs import CURVE_PARTS, Finding
 from soilcalc.sample import PHASE_KEYS, Summary, sample_outputs, summarise
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
+from soilcalc.sieves import designation
 from soilcalc.standards import Standard
 from soilcalc.unit_systems import Units
 
@@ -53,7 +54,9 @@ class Requirement:
     @property
     def name(self) -> str:
         if self.quantity == PASSING:
-            return f"Passing {plain(self.size_mm or 0)} mm"
+            size = plain(self.size_mm or 0)
+            named = designation(size) if self.units is Units.US else size
+            return f"Passing {size} mm" if named == size else f"Passing {named}"
         return sample_outputs()[self.quantity].label
 
     @property

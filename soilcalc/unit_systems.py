@@ -120,6 +120,12 @@ class Units(StrEnum):
             return Converter(_US_IN_BULK if method and method.in_bulk else _US)
         return Converter(_INDIAN) if self is Units.INDIAN else AS_STORED
 
+    def of_test(self, method: "Method[Any]", results: Json, reported: Json, standard: Standard) -> Json:
+        """A test's `reported`, in these units and their words."""
+        shown = self.converter(method).of_test(method, results, reported, standard)
+        words = {key: method.word_for(text, self) for key, text in shown.items() if isinstance(text, str)}
+        return shown | words
+
     @property
     def length_unit(self) -> str:
         """Of depths, levels and places."""

@@ -47,7 +47,7 @@ class SheetView:
         self.nodes = nodes_in(units, method, without_choices(method, typed))
         self.reported: Json = {}
         if sheet.outcome:
-            self.reported = self.converter.of_test(method, sheet.outcome.results, sheet.outcome.reported, standard)
+            self.reported = units.of_test(method, sheet.outcome.results, sheet.outcome.reported, standard)
         self.cells = sheet.cells_with(self.reported) if self.converter.table else sheet.cells
         self.offers, self.more_warnings = offers or {}, more_warnings
         self.judgement: Judgement | None = None
@@ -93,6 +93,7 @@ class SheetView:
         return {
             "errors": self._listed(self.sheet.errors),
             "missing": self._listed(self.sheet.missing),
+            "still_to_enter": self._still_to_enter(),
             "advice": next((text for text in self.sheet.missing.values() if text != MissingReading("").message), ""),
             "judgement": self.judgement,
             "against_limits": verdicts.warnings(self.judgement) if self.judgement else [],
@@ -102,6 +103,10 @@ class SheetView:
             "results": outcome.results if outcome else {},
             "chart": self._charts(outcome.results) if outcome else None,
         }
+
+    def _still_to_enter(self) -> str:
+        labels = [label.lower() for label, _ in self._listed(self.sheet.missing)]
+        return "; ".join(labels[:6]) + (" and more" if len(labels) > 6 else "")
 
     def _charts(self, results: Json) -> str | None:
         """One beneath another."""

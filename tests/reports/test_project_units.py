@@ -132,7 +132,9 @@ def test_a_certificate_in_us_units_can_be_checked_from_its_own_figures(lab):
     assert "120.0 123.9 96.9 Pass" in text  # 120.0 / 123.9; and 1.92 g/cm³, as SI reports it, would be 119.9
     assert "Maximum dry density 123.9 pcf is from: Compaction, modified" in text
     assert "g/cm" not in text
-    assert "123.9 pcf" in public_page(lab.issue(proctor.sample))
+    of_proctor = lab.issue(proctor.sample)
+    assert "123.9 pcf" in public_page(of_proctor)
+    assert "Effort modified" in pdf_text(of_proctor)
 
 
 def test_changing_the_units_reworks_open_tests_and_leaves_approved_work_and_certificates(lab):
@@ -177,6 +179,8 @@ def test_a_limits_sieve_and_bounds_take_their_own_units(lab):
     browser.post(url, {"quantity": "passing_pct", "size_mm": "4.75 mm", "least": "40 %"})
     assert "is not a number in %" in words_on(browser.post(url, {"quantity": "fines_pct", "most": "5 m"}))
     assert [(one.size_mm, one.least) for one in lab.project.requirements()] == [(Decimal("4.75"), 40)]
+    browser.post(url, {"quantity": "passing_pct", "size_mm": "No. 200", "most": "12", "units": "US"})
+    assert "Passing #200 at most 12 %" in words_on(browser.get(url))
 
 
 def test_depths_and_places_are_typed_in_feet_and_an_edit_does_not_round_them(lab):

@@ -255,7 +255,7 @@ class TestRecord(Record):
     @property
     def shown(self) -> Json:
         """`reported`, in the project's units."""
-        return self.units.converter(self.definition).of_test(self.definition, self.results, self.reported, self.rules)
+        return self.units.of_test(self.definition, self.results, self.reported, self.rules)
 
     @property
     def reference(self) -> str:
