@@ -1,3 +1,3 @@
 """The soil mechanics: readings in, results, warnings, classes and charts out."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

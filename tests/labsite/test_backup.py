@@ -45,6 +45,7 @@ def assert_holds_all_of(later, earlier):
 
 
 @pytest.mark.parametrize("release", sorted(FIXTURES.glob("*.soilbench")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_releases_data_opens_whole_and_goes_on_working(installation, tmp_path, release):
     installation.run("restore", release)
     installation.run("backup", tmp_path / "again.soilbench")
