@@ -78,8 +78,8 @@ def _cells(row: Any, number: int, sheet: Source) -> list[str]:
         if spanned > 1:
             sheet.merged_down.append((number, number + spanned - 1, len(cells)))
         text = _text(cell) if cell.tag == f"{_TABLE}table-cell" else ""  # a covered cell is not seen
-        room = limits.MOST_COLUMNS + 1 - len(cells)
-        cells += [text] * min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), max(room, bool(text)))
+        room = max(limits.MOST_COLUMNS + 1 - len(cells), 1 if text else 0)  # enough to show that the limit is passed
+        cells += [text] * min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), room)
     return cells
 
 

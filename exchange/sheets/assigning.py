@@ -101,8 +101,8 @@ def _take_sieves(taken: list[Taken], column: Column, mapping: SheetMapping) -> N
             one.unit = mapping.units.get(one.heading.name) or wide.unit_of_values(one.heading, column)
             one.slot, one.is_weak = size.size, False
     for one in taken:
-        if one.key in (SIZE.key, SIEVE_SIZE) and not one.is_chosen and not one.heading.is_fact:
-            one.column = None if one.heading.may_name else one.column
+        if one.key in (SIZE.key, SIEVE_SIZE) and one.heading.may_name and not one.is_chosen:
+            one.column = None  # the corner's heading is of the sieves, and its cells are the samples' names
 
 
 def _number_slots(taken: list[Taken], kind: str) -> None:

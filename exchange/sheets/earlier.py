@@ -1,5 +1,6 @@
 """Storing results that come without readings: this laboratory's earlier ones, or another's."""
 
+import re
 from collections import Counter
 from decimal import Decimal
 
@@ -16,7 +17,7 @@ from tests_app.models import Stage, Status, TestRecord
 from tests_app.services import derive, orders
 
 _FROM_A_SHEET = "sheet|"  # how the key of such a result begins
-_EXPORTED_BY = "Another laboratory: "
+_EXPORTED_BY = re.compile(r"Another laboratory: (.+?)(?=, Another laboratory: |, An earlier result |$)")
 
 
 def store(sample: Sample, results: list[Result], intake: Intake, *, is_new: bool) -> None:
@@ -59,8 +60,8 @@ def _tested_by(result: Result) -> str:
     """Another laboratory's name, or nothing for this one."""
     intake = result.table.intake
     cells = result.row.cells
-    exported = cells.get("result.tested_by", "")
-    named = exported.removeprefix(_EXPORTED_BY) if exported.startswith(_EXPORTED_BY) else cells.get("laboratory", "")
+    exported = _EXPORTED_BY.findall(cells.get("result.tested_by", ""))
+    named = ", ".join(exported) or cells.get("laboratory", "")
     name = " ".join((named or intake.options.tested_by).split())[:200]
     return "" if name.casefold() == intake.laboratory.name.casefold() else name
 
@@ -69,7 +70,8 @@ def _store_one(
     sample: Sample, result: Result, imported: Json, tests: list[TestRecord], moved: list[TestRecord]
 ) -> bool:
     table = result.table
-    intake, report = table.intake, table.intake.report
+    intake = table.intake
+    report = intake.report
     name = f"{name_of(sample)}: {result.method.title}"
     theirs = _tested_by(result)
     laboratory = theirs or intake.laboratory.name or "This laboratory"

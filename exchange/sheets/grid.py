@@ -91,7 +91,7 @@ def shown(value: Any, number_format: str = "") -> str:
     if isinstance(value, date):
         return (value.date() if isinstance(value, datetime) else value).isoformat()
     if not isinstance(value, int | float):
-        return limits.without_controls(str(value)).strip()
+        return limits.without_controls(str(value)).strip()[: limits.LONGEST_CELL]
     before, pattern, after = _read_format(number_format)
     return Stored(limits.without_controls(before + _digits(Decimal(f"{value:.15g}"), pattern) + after))
 

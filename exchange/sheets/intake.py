@@ -48,9 +48,9 @@ def _tables(grids: list[Grid], intake: Intake) -> list[Table]:
             report.leave_out("hidden rows", f"Hidden rows of sheet “{grid.name}” were left out.", number)
         if grid.lines:
             tables += find_tables(grid, intake, mapping_for(grid.name, intake.options), is_alone=len(filled) == 1)
-    for heading in intake.options.matches.keys() - report.headings_seen:
+    if absent := intake.options.matches.keys() - report.headings_seen:
         seen = ", ".join(f"“{name}”" for name in sorted(report.headings_seen)[:20])
-        raise Unreadable(f"The file has no heading “{heading[:60]}” to match. It has {seen}.")
+        raise Unreadable(f"The file has no heading “{min(absent)[:60]}” to match. It has {seen}.")
     if not tables and not report.problem_count:
         seen = " ".join(report.unknown_tables[:3]) or "Every sheet is empty, hidden or left out."
         raise Unreadable(f"No sheet has headings that SoilBench knows. {seen} {_WANTED}")

@@ -92,7 +92,7 @@ def _is_mass(unit: str) -> bool:
 def _claims(wording: Wording, kind: str) -> list[_Claim]:
     index = _index(kind)
     claims = index.get(frozenset(wording.words)) or index.get("".join(wording.words), [])
-    says_mass = wording.is_mass or (len(wording.unit) > 0 and _is_mass(wording.unit))
+    says_mass = wording.is_mass or _is_mass(wording.unit)
     found = []
     for claim in claims:
         column = claim.column

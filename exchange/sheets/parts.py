@@ -65,9 +65,11 @@ def likely_heading(lines: list[Line]) -> int:
 
 
 def _heading_lines(lines: list[Line], place: int, *, may_reach_up: bool) -> range:
-    first, end = place, place + 1
-    if may_reach_up and place and lines[place - 1][0] == lines[place][0] - 1:
-        first -= is_group_line(lines[place - 1], lines[place][1])
+    first = place
+    end = place + 1
+    has_line_above = place > 0 and lines[place - 1][0] == lines[place][0] - 1
+    if may_reach_up and has_line_above and is_group_line(lines[place - 1], lines[place][1]):
+        first -= 1
     while end < len(lines) and end - first < _MOST_HEADING_LINES:
         if not continues([heading.own for heading in joined([cells for _, cells in lines[first:end]])], lines[end]):
             break

@@ -17,7 +17,9 @@ from soilcalc.quantities import Quantity
 from soilcalc.registry import all_methods
 from soilcalc.standards import Standard
 
-LIQUID, PLASTIC, INDEX = "liquid_limit_pct", "plastic_limit_pct", "plasticity_index"
+LIQUID = "liquid_limit_pct"
+PLASTIC = "plastic_limit_pct"
+INDEX = "plasticity_index"
 NP = "NP"
 _NO_LIMIT = re.compile(r"n\.?[vl]\.?|nil", re.IGNORECASE)
 _Value = Decimal | str  # a number, or NP
@@ -164,7 +166,7 @@ def _take_curve(result: Result, points: list[tuple[Decimal, Decimal, Row]]) -> N
     if len(points) < 3 and (result.values or (len(points) == 1 and result.points[0][0] > _FINES_SIEVE_MM)):
         if fines_pct is not None:
             result.values.setdefault("fines_pct", fines_pct)
-        if len(points) > (fines_pct is not None):
+        if any(size_mm != fines_mm for size_mm, _ in result.points):
             table.intake.report.leave_out("lone sieves", "A sieve or two that make no curve were left out.")
         result.points = []
         return
@@ -185,7 +187,9 @@ def _take_curve(result: Result, points: list[tuple[Decimal, Decimal, Row]]) -> N
 
 
 def _finish(result: Result) -> None:
-    values, table, row = result.values, result.table, result.row
+    values = result.values
+    table = result.table
+    row = result.row
     for key in (LIQUID, PLASTIC):
         if values.get(key) == 0:
             values[key] = NP

@@ -28,7 +28,7 @@ def _fit(start: list[str], separator: str) -> tuple[int, ...]:
 
 
 def _cell(text: str) -> str:
-    text = text.strip()
+    text = text.strip()[: limits.LONGEST_CELL]
     if match := re.fullmatch(r'="(.*)"', text):  # how some programs keep leading zeros from Excel
         return match[1]
     return text[1:] if text.startswith("'") and RISKY_START.match(text) else text

@@ -104,7 +104,8 @@ class Writer:
         ]
 
     def sieve(self, size_mm):
-        return SIEVES[size_mm][self.spelling].replace(".", ",", self.has_commas and self.spelling < 2)
+        name = SIEVES[size_mm][self.spelling]
+        return name.replace(".", ",") if self.has_commas and name[0].isdecimal() else name
 
     def text(self, value):
         if isinstance(value, str):

@@ -5,7 +5,7 @@ import pytest
 from exchange.exporting import export_project
 from exchange.report import conclusion
 from samples.models import Sample
-from tests.cast import fresh, tin
+from tests.cast import fresh, signed_in, tin
 from tests.exchange.files import causes, reported, take
 from tests_app.models import TestRecord
 from tests_app.services import review
@@ -104,3 +104,16 @@ def test_imported_is_not_said_of_a_file_with_a_column_left_out(lab):
 def test_a_dry_density_of_a_compaction_test_is_not_the_samples_own(lab):
     report = take(b"Sample,LL,After soaking,\n,,Dry density,Moisture\nA,40,1.8,15")
     assert report["not_taken"] == ["“After soaking Dry density”", "“After soaking Moisture”"]
+
+
+def test_approved_results_of_a_summary_are_shown_certified_and_exported(lab):
+    take(SUMMARY)
+    clay = Sample.objects.earliest("number")
+    for test in clay.tests.all():
+        review.approve(test, by=lab.engineer, seen_version=None)
+        assert signed_in(lab.engineer).get(test.get_absolute_url()).status_code == 200
+    assert "earlier" in signed_in(lab.engineer).get(clay.get_absolute_url()).text
+    assert lab.issue(fresh(clay)).tests.count() == clay.tests.count()
+    take(export_project(lab.project, "csv")[1], code="COPY")
+    copy = Sample.objects.filter(project__code="COPY").earliest("number")
+    assert reported(copy, "liquid_limit_pct", "fines_pct") == ["42", "68"]

@@ -147,7 +147,10 @@ def grid_as(extension, rows, columns):
     sheet = book.add_sheet("Sheet") if extension == "xls" else book.active
     for row in range(rows):
         for column in range(columns):
-            sheet.write(row, column, 1) if extension == "xls" else sheet.cell(row + 1, column + 1, 1)
+            if extension == "xls":
+                sheet.write(row, column, 1)
+            else:
+                sheet.cell(row + 1, column + 1, 1)
         if extension == "xlsx":
             sheet.cell(row + 1, columns + 1).number_format = "0.00"
     return saved(book)
