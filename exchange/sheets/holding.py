@@ -76,25 +76,32 @@ def holding(columns: Sequence[Taken], titles: Sequence[str], mapping: SheetMappi
 
 
 def _fitting(columns: Sequence[Taken], as_register: list[Taken], mapping: SheetMapping) -> list[str]:
-    """The methods that account for most columns. A column that could be a result shows no readings."""
+    """The methods that account for most columns."""
     scores = {}
     for method in orderable_methods():
-        taken = assign(columns, method.key, mapping)
-        readings = [place for place, one in enumerate(taken) if one.key and one.column and one.column.node]
-        telling = [taken[place] for place in readings if not _may_be_result(as_register[place])]
-        keys = {taken[place].key for place in readings}
-        if len(keys) >= 2 and any(not one.is_weak and not one.heading.is_fact for one in telling):
-            required = [one.key for one in reading_columns(method.key) if _is_needed(one)]
-            own = {one.key for one in telling}
-            missing = set(required) - keys
-            if len(missing) < len(keys):
-                scores[method.key] = (len(own), -len(missing))
+        if score := _score(method.key, assign(columns, method.key, mapping), as_register):
+            scores[method.key] = score
     return [kind for kind, score in scores.items() if score == max(scores.values())]
+
+
+def _score(kind: str, taken: list[Taken], as_register: list[Taken]) -> tuple[int, int] | None:
+    """None where these are not its readings. A column that could be a result shows nothing."""
+    pairs = list(zip(taken, as_register, strict=True))
+    readings = [(one, other) for one, other in pairs if one.key and one.column and one.column.node]
+    telling = [one for one, other in readings if not _may_be_result(other)]
+    keys = {one.key for one, _ in readings}
+    missing = {column.key for column in reading_columns(kind) if _is_needed(column)} - keys
+    if len(keys) < 2 or len(missing) >= len(keys) or all(one.is_weak or one.heading.is_fact for one in telling):
+        return None
+    # A summary may give a specimen's height or its swell, among the results of other tests.
+    other_results = [one for one, other in pairs if other.key.startswith("result.") and not one.column]
+    count = len({one.key for one in telling})
+    return None if sum(not one.heading.is_fact for one in other_results) > count else (count, -len(missing))
 
 
 def _may_be_result(one: Taken) -> bool:
     match = None if one.is_chosen else recognise(one.heading.own, REGISTER)
-    return bool(one.key or (match and match.column.is_read))
+    return bool(one.key or (match and (match.column.is_read or match.column.key.startswith("result."))))
 
 
 def _is_needed(column: Column) -> bool:

@@ -84,7 +84,7 @@ def size_heading(text: str, *, any_words: bool = False) -> SizeHeading | None:
 
 def _bare(size: str) -> Decimal | None:
     with suppress(ValueError):
-        return parse_number(size) if _BARE.fullmatch(size) else None
+        return parse_number(size)
     return None
 
 

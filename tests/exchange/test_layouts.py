@@ -28,7 +28,7 @@ GRADINGS = {
     "A,4,4.75,10\n,10,2,30\n,40,0.425,70\n,200,.075,90",
     "sieve numbers": "Sample,Dry mass,Sieve #,Retained\nA,500,4,50\n,,10,100\n,,40,200\n,,200,100",
     "microns unmarked": "Sample,Dry mass,IS Sieve,Wt. retained (gm)\nA,500,4.75,50\n,,2,100\n,,425,200\n,,75,100",
-    "running totals": "Sample,Dry mass,microns,mass_cumulative_g\nA,500,4750,50\n,,2000,150\n,,425,350\n,,75,450",
+    "running totals": "Sample,Dry mass,microns,mass_cumulative_g\nA,500,4 750,50\n,,2 000,150\n,,425,350\n,,75,450",
     "no dry mass": "Sample,Sieve (mm),Retained (g)\nA,4.75,50\n,2,100\n,0.425,200\n,0.075,100\n,Pan,50",
     "weighed in the sieves": "Sample,Sieve (mm),Mass of sieve,Mass of sieve + soil\n"
     "A,4.75,400,450\n,2,400,500\n,0.425,300,500\n,0.075,300,400\n,Pan,200,250",

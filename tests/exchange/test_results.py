@@ -72,6 +72,12 @@ def test_soaked_and_unsoaked_results_are_told_apart_and_an_unlikely_one_is_noted
     assert any("500" in note for note in report["notes"])
 
 
+@pytest.mark.parametrize("others", [b"Void ratio,MDD", b"Minimum dry density,MDD", b"Volume,Water content"])
+def test_a_summary_is_not_taken_for_readings_by_a_column_or_two(lab, others):
+    assert causes(take(b"Sample,LL,PL," + others + b"\nA,45,20,1.4,1.8")) == []
+    assert reported(Sample.objects.get(), "plasticity_index") == ["25"]
+
+
 def test_a_second_row_is_a_second_specimen_whose_limits_stay_together(lab):
     limits(b"60,\nBH1,A,40,20")
     assert reported(Sample.objects.get(), "liquid_limit_pct", "plastic_limit_pct") == ["40", "20"]
@@ -114,6 +120,6 @@ def test_approved_results_of_a_summary_are_shown_certified_and_exported(lab):
         assert signed_in(lab.engineer).get(test.get_absolute_url()).status_code == 200
     assert "earlier" in signed_in(lab.engineer).get(clay.get_absolute_url()).text
     assert lab.issue(fresh(clay)).tests.count() == clay.tests.count()
-    take(export_project(lab.project, "csv")[1], code="COPY")
+    assert causes(take(export_project(lab.project, "csv")[1], code="COPY")) == []
     copy = Sample.objects.filter(project__code="COPY").earliest("number")
     assert reported(copy, "liquid_limit_pct", "fines_pct") == ["42", "68"]
