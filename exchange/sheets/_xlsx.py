@@ -18,6 +18,7 @@ from exchange.sheets.grid import NO_VALUE, Line, Source, shown
 _HIDDEN_ROW = re.compile(rb"""row (?=[^>]*\bhidden=["'](?:1|true))[^>]*?\br=["'](\d+)""")
 _MERGE = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)""")
 _BARE_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
+_PAST_Z = re.compile(rb'c r="[A-Z]{2}')
 _PLACE = re.compile(rb' r="([A-Z]{1,3})')
 
 
@@ -74,11 +75,20 @@ def _width(row: bytes) -> int:
     return _column_number(place[1]) if place else row.count(b"</c>", 0, end) + 1
 
 
+def _count(piece: bytes, tally: limits.Tally) -> None:
+    rows = piece.split(b"row>")
+    # Many rows that all end by column Z can only pass the limit on rows, and need no measuring.
+    if len(rows) > 1000 and b'c r="' in piece and not _PAST_Z.search(piece):
+        tally.add(0, times=sum(b"v>" in row or b"is>" in row for row in rows))
+    else:
+        tally.add_rows(list(filter(None, map(_width, rows))))
+
+
 def _look(archive: zipfile.ZipFile, path: str, tally: limits.Tally) -> _Look:
     look = _Look()
     # Looking for one letter is many times quicker than for a word, and most pieces have no f, g or h.
     for piece in pieces(archive, path, b"row>"):
-        tally.add_rows(list(filter(None, map(_width, piece.split(b"row>")))))
+        _count(piece, tally)
         if b"h" in piece and b"hidden=" in piece:
             look.hidden_rows.update(map(int, _HIDDEN_ROW.findall(piece)))
         if b"g" in piece and b"mergeCell" in piece:

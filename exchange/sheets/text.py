@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from contextlib import suppress
+from itertools import accumulate
 
 from exchange import limits
 from exchange.sheets.grid import Grid
@@ -36,13 +37,20 @@ def _cell(text: str) -> str:
 
 def _check_limits(text: str, separator: str) -> None:
     """By counting separators, which is many times quicker than reading the cells."""
-    if '"' in text:
-        text = "x".join(text.split('"')[::2])
-    widths = [line.rstrip(separator + " ").count(separator) + 1 for line in text.split("\n")]
+    lines = text.split("\n")
+    blank = separator + " "
+    widths = [line.rstrip(blank).count(separator) + 1 for line in lines]
+    # Separators inside quotation marks are only text, and a quoted cell may run over several lines.
     if max(widths) > limits.MOST_COLUMNS:
-        number = next(number for number, width in enumerate(widths, start=1) if width > limits.MOST_COLUMNS)
-        raise limits.Unreadable(f"Row {number} has more than {limits.MOST_COLUMNS} columns, the limit.")
-    limits.Tally().add_cells(sum(widths))
+        marks_before = accumulate((line.count('"') for line in lines), initial=0)
+        for number, (line, width, marks) in enumerate(zip(lines, widths, marks_before, strict=False), start=1):
+            if width > limits.MOST_COLUMNS:
+                outside = "x".join(line.split('"')[marks % 2 :: 2])
+                if outside.rstrip(blank).count(separator) >= limits.MOST_COLUMNS:
+                    raise limits.Unreadable(f"Row {number} has more than {limits.MOST_COLUMNS} columns, the limit.")
+    if sum(widths) > limits.MOST_CELLS:
+        quoted = "".join(text.split('"')[1::2])
+        limits.Tally().add_cells(sum(widths) - quoted.count(separator))
 
 
 def read(text: str, name: str) -> Grid:

@@ -157,7 +157,9 @@ def grid_as(extension, rows, columns):
 
 
 @pytest.mark.parametrize("extension", ["csv", "xlsx", "ods"])
-@pytest.mark.parametrize(("rows", "columns", "limit"), [(61, 1, "10 rows"), (1, 6, "5 columns"), (21, 5, "100 cells")])
+@pytest.mark.parametrize(
+    ("rows", "columns", "limit"), [(61, 1, "10 rows"), (1100, 1, "10 rows"), (1, 6, "5 columns"), (21, 5, "100 cells")]
+)
 def test_a_file_past_a_limit_is_refused_before_its_cells_are_read(db, monkeypatch, extension, rows, columns, limit):
     content = grid_as(extension, rows, columns)
     for name, most in {"MOST_ROWS": 10, "MOST_COLUMNS": 5, "MOST_CELLS": 100}.items():
@@ -165,6 +167,11 @@ def test_a_file_past_a_limit_is_refused_before_its_cells_are_read(db, monkeypatc
     monkeypatch.setattr(workbooks, "Grid", None)
     monkeypatch.setattr(text, "Grid", None)
     assert f"more than {limit}" in causes(take(content))[0][2]
+
+
+def test_separators_inside_a_cell_are_not_columns(db):
+    description = "a," * 600
+    assert causes(take(f'Borehole,Sample,Description\nB,1,"first line\n{description}"'.encode())) == []
 
 
 def test_an_xls_is_refused_by_the_rows_that_it_states(db, monkeypatch):
