@@ -119,7 +119,9 @@ def reading_tables(
             facts.append((title, series.described(value) or "None yet"))
             return
         rows = {join_path(path, i): row for i, row in enumerate(rows_of(value)) if join_path(path, i) in used}
-        columns = [(n.heading, [n.show(n.value_in(row)) for row in rows.values()]) for n in node.children if n.is_cell]
+        columns = [
+            (n.heading, [n.as_typed(n.value_in(row)) for row in rows.values()]) for n in node.children if n.is_cell
+        ]
         columns += [
             (converter.head(heading(output)), [cells.get(join_path(row, output.key), "") for row in rows])
             for output in method.columns.get(node.name, ())

@@ -69,8 +69,15 @@ class Node:
         return _rebased(typed, self.shown_unit, self.unit) if self.shown_unit else typed
 
     def with_unit(self, value: Any) -> str:
-        text = self.show(value)
+        text = self.as_typed(value)
         return f"{text} {self.typed_unit}".strip() if is_bare(text) else text
+
+    def as_typed(self, value: Any) -> str:
+        """As `show` gives it, but one that was typed in another unit stays in that."""
+        text = self.show(value)
+        if self.kind == "number" and not is_bare(str(value)) and text not in str(value).replace(",", "."):
+            return "" if is_blank(value) else str(value)
+        return text
 
     def show(self, value: Any) -> str:
         """A typed value as a report prints it: 12.50 stays 12.50, and `30,32 g` becomes 30.32."""

@@ -60,6 +60,7 @@ def test_a_bare_number_is_stored_with_the_unit_of_its_head_and_keeps_its_meaning
     assert values_on(browser.get(test.get_absolute_url()).text)["trials.0.with_soil_g"] == "6.4"
     use(lab, "SI")
     assert values_on(browser.get(test.get_absolute_url()).text)["trials.0.with_soil_g"] == "6.4 lb"
+    assert " 2 lb 6.4 lb 20 130 120 " in words_on(browser.get(test.sample.get_absolute_url()))
 
 
 def test_a_page_drawn_before_the_units_changed_is_read_in_its_own(lab):
