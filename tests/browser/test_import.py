@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from samples.models import Sample
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 HEADINGS = "Sondeo;Muestra;Profundidad;Tara;Tara + suelo húmedo;Tara + suelo seco;Operador\n"
 MEANINGS = {
     "Sondeo": "Borehole",

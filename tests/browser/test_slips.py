@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.browser.test_worksheet import cell, paste, saved
 from tests.cast import fresh
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from tests.browser.conftest import sign_in
 from tests.cast import fresh, tin
 from tests_app.services.equipment import save_equipment, save_tins
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 @pytest.fixture

@@ -194,6 +194,7 @@ def column_to_each_sieve(writer, soils):
 @pytest.mark.parametrize("layout", [summary, tins, row_to_each_sieve, column_to_each_sieve])
 @settings(max_examples=EXAMPLES, phases=[Phase.generate])  # shrinking takes minutes, and the file is shown anyway
 @given(soils=soils(), data=st.data())
+@pytest.mark.slow
 def test_a_laboratory_comes_in_with_its_own_values_or_not_at_all(db, layout, soils, data):
     writer = Writer(data.draw)
     columns, title, keys = layout(writer, soils)

@@ -70,6 +70,7 @@ def damaged(content, chance):
 
 
 @pytest.mark.parametrize("name", SEEDS)
+@pytest.mark.slow
 def test_no_damaged_file_crashes_a_reader(db, name):
     seed, chance = SEEDS[name](), random.Random(name)
     assert take(seed, name, dry_run=True)["problems"] == []

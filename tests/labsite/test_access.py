@@ -164,6 +164,7 @@ def world(lab):
 
 
 @pytest.mark.parametrize("who", ANYONE)
+@pytest.mark.slow
 def test_each_person_gets_through_just_where_the_table_says(lab, world, who):
     user = dict(zip(ANYONE, (None, lab.technician, lab.engineer, lab.manager, lab.client, lab.client2), strict=True))[
         who

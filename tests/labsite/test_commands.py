@@ -17,6 +17,7 @@ def test_calculate_answers_each_line_and_needs_no_database(installation):
     assert not installation.folder.exists()
 
 
+@pytest.mark.slow
 def test_a_new_installation_prints_a_set_up_link_and_makes_its_own_secret(installation):
     with installation.serving():
         assert Visitor(installation.port).send("GET", "/static/style.css")[0] == 200
@@ -51,6 +52,7 @@ def test_the_demonstration_refuses_a_real_laboratory_and_the_network(installatio
     assert "this computer only" in installation.run("demo", "--host", "0.0.0.0", check=False).stderr
 
 
+@pytest.mark.slow
 def test_behind_https_the_deployment_check_is_clean(tmp_path):
     production = Installation(tmp_path / "data", SOILBENCH_HTTPS="1", SOILBENCH_HOSTS="lab.example.org")
     assert "no issues (0 silenced)" in production.run("check", "--deploy", "--fail-level", "WARNING").stdout

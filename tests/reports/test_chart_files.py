@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 from unittest import mock
 
+import pytest
 from PIL import Image
 from pypdf import PdfReader
 
@@ -34,6 +35,7 @@ print("matplotlib" in sys.modules, "matplotlib.pyplot" in sys.modules)
 """
 
 
+@pytest.mark.slow
 def test_matplotlib_is_not_imported_until_a_file_is_drawn(tmp_path):
     variables = os.environ | {"DJANGO_SETTINGS_MODULE": "labsite.settings", "SOILBENCH_DATA": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", NO_FILE_DRAWN], cwd=ROOT, env=variables, text=True)

@@ -60,6 +60,7 @@ def test_a_result_far_from_its_class_is_pointed_out(lab):
     assert browser.get(lab.project.get_absolute_url()).text.count(note) == 1
 
 
+@pytest.mark.slow
 def test_every_chart_leads_to_its_samples_and_downloads_as_svg_and_png(lab):
     save_borehole(lab.borehole, by=lab.engineer, easting_m=Decimal(5), northing_m=Decimal(9))
     sample = lab.approved(
@@ -152,6 +153,7 @@ def grow(lab):
     return add, watched, balance
 
 
+@pytest.mark.slow
 def test_no_list_or_report_makes_more_queries_as_its_rows_grow(lab, grow):
     add, watched, balance = grow
     project, sample = lab.project.get_absolute_url(), watched.get_absolute_url()

@@ -1,5 +1,7 @@
 """A laboratory made by release 0.1.0, whose certificates say in their remarks what each is an example of."""
 
+import pytest
+
 from harness import ROOT
 
 BACKUP = ROOT / "tests" / "fixtures" / "upgrade" / "wrong-passes-0.1.0.soilbench"
@@ -36,6 +38,7 @@ print(json.dumps(answer))
 """
 
 
+@pytest.mark.slow
 def test_upgrading_marks_the_certificates_that_are_untrue_and_no_others(installation):
     installation.run("restore", BACKUP)
     found = installation.evaluate(f"exec({REPORT!r}, {{}})")

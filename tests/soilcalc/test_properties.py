@@ -85,6 +85,7 @@ def assert_sound(method, results, standard):
 @pytest.mark.parametrize("method", all_methods().values(), ids=lambda method: method.key)
 @settings(max_examples=40)
 @given(data=st.data(), standard=STANDARDS)
+@pytest.mark.slow
 def test_no_json_crashes_a_calculation(method, data, standard):
     readings = holder = copy.deepcopy(method.example)
     while True:

@@ -76,6 +76,7 @@ def test_a_series_of_100_000_rows_is_one_control_and_one_line_of_the_audit_trail
     assert re.fullmatch(r"100,000 rows, SHA-256 [0-9a-f]{64}", described)
 
 
+@pytest.mark.slow
 def test_a_longer_series_is_refused_by_every_door_and_stays_on_the_page(lab, heave):
     refusal = "A series holds at most 100,000 rows, and this has 100,001."
     test, page = enter(lab, long_log(100_001))

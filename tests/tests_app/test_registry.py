@@ -56,7 +56,8 @@ def test_an_impossible_reading_gets_a_message_at_its_cell_and_stays_on_the_page(
 def lost_in_export(lab, method):
     """The results that stand for the sample, or else its first, which an export of the example lacks."""
     reported = lab.approved(method.key).reported
-    keys = [key for key in method.gives if reported.get(key)] or [next(filter(reported.get, reported))]
+    determined = [output.key for output in method.outputs if reported.get(output.key)]
+    keys = [key for key in determined if key in method.gives] or determined[:1]
     rows = [row for name, rows in exported().items() if name not in ("SAMP", "TRAN", "PROJ") for row in rows]
     in_ags = {cell for row in rows for cell in row.values()}
     in_csv = set(re.split(r"[,\r\n]", export_project(lab.project, "csv")[1].decode()))
