@@ -118,7 +118,7 @@ def _concerned(rows: Sequence[AuditEntry], last_number: int | None) -> Q | None:
         elif isinstance(subject, TestRecord):
             was_approved = ["Status", Status.APPROVED] in [change[:2] for change in row.changes]
             if row.sample_id and (was_approved or subject.status == Status.APPROVED):
-                tested.add(row.sample_id)
+                tested |= {row.sample_id, subject.sample_id}  # they differ for one that has been moved
                 reports.add(subject.sample.project_id)
         elif row.subject_type in NEVER_STATED or row.action.startswith(("certificate ", "fingerprints ")):
             continue

@@ -31,7 +31,7 @@ from tests.cast import (
     signed_in,
     tin,
 )
-from tests_app.services import equipment, review
+from tests_app.services import corrections, equipment, review
 
 
 def edit(**values):
@@ -305,3 +305,13 @@ def test_serials_start_again_each_year(lab, monkeypatch):
         numbers += [lab.issue(test.sample).number, lab.sample().number]
     assert numbers == ["TC/2040/0001", "S40-00001", "TC/2040/0002", "S40-00002", "TC/2041/0001", "S41-00001"]
     assert Certificate.objects.count() == 3
+
+
+@pytest.mark.parametrize("to_its_field_test", [True, False])
+def test_moving_a_compaction_test_marks_the_certificates_that_compare_with_it(lab, to_its_field_test):
+    proctor = lab.approved("compaction", peak_at(2.0))
+    field_test = lab.approved("core_cutter", core(1.95), compaction_test=proctor)
+    certificate = lab.issue_field(field_test)
+    right = field_test.sample if to_its_field_test else lab.sample()
+    corrections.move_readings(fresh(proctor), to=right, by=lab.engineer, seen_version=None, reason="Wrong bag")
+    assert fresh(certificate).needs_amendment
