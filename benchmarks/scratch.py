@@ -8,6 +8,7 @@ from pathlib import Path
 
 from django.db import connection
 
+from accounts import audit
 from accounts import services as accounts
 from accounts.audit import audited
 from accounts.models import User
@@ -17,6 +18,7 @@ from samples import services as samples
 from samples.models import Project, Sample
 from soilcalc.errors import Json
 from soilcalc.standards import Standard
+from tests_app.models import Status, TestRecord
 from tests_app.services import orders, review, worksheets
 
 METHODS = ("water_content", "sieve", "casagrande", "plastic_limit")
@@ -92,3 +94,16 @@ def copy_database(target: Path, copies: int) -> None:
         values = ", ".join(changed.get(name, name) for name in names)
         database.execute(f"INSERT INTO {table} SELECT {values} FROM copies CROSS JOIN {table}")
     database.close()
+
+
+@audited()
+def record_approvals() -> None:
+    """Copied tests have no audit rows, and no certificate is issued for a test that none approves."""
+    engineer = user("engineer")
+    for test in TestRecord.objects.filter(status=Status.APPROVED).select_related("sample"):
+        changes = [
+            ("Status", Status.SUBMITTED, Status.APPROVED),
+            (review.FINGERPRINT, None, test.fingerprint()),
+            (review.FULL_FINGERPRINT, None, test.full_fingerprint()),
+        ]
+        audit.record("approved", test, by=engineer, changes=changes)

@@ -92,6 +92,7 @@ def memory(folder: Path) -> Row:
     if not Path("/proc/self/status").exists():
         return Row(name, None, 1, False, "measured on Linux only")
     installation = _copy(folder / "memory", 7)
+    installation.run("shell", "--command", "from benchmarks import scratch; scratch.record_approvals()")
     ready = installation.evaluate(READY)[:1000]
     assert len(ready) == 1000
     with installation.serving() as server:
