@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from accounts import api
 from accounts.models import User
 from samples import services
-from samples.forms import DESCRIPTION_FIELDS, REGISTER_FIELDS
+from samples.forms import DESCRIPTION_FIELDS, ORDER_FIELDS, REGISTER_FIELDS
 from samples.merging import merge_boreholes
 from samples.models import Borehole, Limit, Project, Sample
 
@@ -44,6 +44,7 @@ class ProjectSerializer(RecordSerializer):
             "standard",
             "units",
             "specification",
+            *ORDER_FIELDS,
         ]
 
 
@@ -69,6 +70,7 @@ class SampleSerializer(RecordSerializer):
             "borehole",
             *REGISTER_FIELDS,
             *DESCRIPTION_FIELDS,
+            *ORDER_FIELDS,
             "is_cancelled",
             "reason",
         ]

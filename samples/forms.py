@@ -23,13 +23,14 @@ REGISTER_FIELDS = [
     *("client_reference", "depth_top_m", "depth_base_m", "sample_type", "sampled_on", "received_on", "condition"),
     "description",
 ]
+ORDER_FIELDS = ["order_number", "sampled_by"]
 DESCRIPTION_FIELDS = ["colour", "odour", "disturbance", "organic", "origin", "parent_rock", "structure", "grain_shape"]
 
 
 class ProjectForm(RecordForm):
     class Meta(RecordForm.Meta):
         model = Project
-        fields = ["code", "name", "client", "site", "standard", "units", "specification"]
+        fields = ["code", "name", "client", "site", "standard", "units", "specification", *ORDER_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -122,7 +123,7 @@ class SampleForm(_LengthsForm):
 
     class Meta(RecordForm.Meta):
         model = Sample
-        fields = ["borehole", *REGISTER_FIELDS, *DESCRIPTION_FIELDS]
+        fields = ["borehole", *REGISTER_FIELDS, *DESCRIPTION_FIELDS, *ORDER_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, project=kwargs["instance"].project, **kwargs)

@@ -20,6 +20,8 @@ from soilcalc.conformity import PASSING, Requirement, condition_choices, conditi
 from soilcalc.standards import Standard
 from soilcalc.unit_systems import UNITS_CHOICES, Units, units_named
 
+AS_THE_PROJECT = "Blank: as for the project."
+
 
 class Scoped(KeptQuerySet[M]):
     def visible_to(self, user: User) -> Self:
@@ -82,6 +84,10 @@ class Project(Record):
     )
     specification = models.CharField(
         max_length=200, blank=True, help_text="The document that the project's limits come from, if it has any."
+    )
+    order_number = models.CharField("client's order number", max_length=60, blank=True, default="", db_default="")
+    sampled_by = models.CharField(
+        max_length=150, blank=True, default="", db_default="", help_text="A person or a company."
     )
     ags_id = models.TextField(blank=True, editable=False)  # the client's PROJ_ID, to be returned as sent
 
@@ -235,6 +241,10 @@ class Sample(Record):
     grain_shape = models.CharField(max_length=20, choices=choices.GRAIN_SHAPES, blank=True)
     organic = models.CharField("organic by eye", max_length=20, choices=choices.ORGANIC, blank=True)
     disturbance = models.CharField(max_length=20, choices=choices.DISTURBANCES, blank=True)
+    order_number = models.CharField(
+        "client's order number", max_length=60, blank=True, default="", db_default="", help_text=AS_THE_PROJECT
+    )
+    sampled_by = models.CharField(max_length=150, blank=True, default="", db_default="", help_text=AS_THE_PROJECT)
     ags_id = models.CharField("AGS sample ID", max_length=200, blank=True, editable=False)
     ags_top = models.CharField("AGS top depth", max_length=30, blank=True, editable=False)  # as the client wrote it
     ags_fields = models.JSONField("as the client sent it", default=dict, blank=True, editable=False)
