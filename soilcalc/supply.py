@@ -23,6 +23,10 @@ class Offer(TypedDict):
     test: str  # the source's id
     title: str
     unit: NotRequired[str]  # of `text`, where it is a project's own
+    result: NotRequired[str]  # the source's key, where it is the value corrected for oversize
+
+
+OVERSIZE = "oversize_pct"
 
 
 def sourced_cells(method: Method[Any]) -> list[Node]:
@@ -42,10 +46,19 @@ def offers(method: Method[Any], typed: Json, findings: Sequence[Finding]) -> dic
         if node.hints.source == "parent_passing_pct":
             offer = _passing(typed.get("parent_size_mm"), findings)
         else:
-            offer = _result(node, findings)
+            offer = _result(node, findings, _wants_corrected(method, typed))
+        if node.hints.beside and (node.hints.beside in typed or node.hints.beside in undecided):
+            continue
+        if node.name.startswith("oversize_") and OVERSIZE not in typed:
+            continue
         if offer and node.name not in undecided:
             found[node.name] = offer
     return found
+
+
+def _wants_corrected(method: Method[Any], typed: Json) -> bool:
+    """A hole whose own stones were not weighed is taken to hold as many as the compaction test's sample."""
+    return OVERSIZE in method.readings.model_fields and OVERSIZE not in typed
 
 
 def as_printed_in(units: Units, offer: Offer, node: Node, results: Json, standard: Standard) -> Offer:
@@ -53,7 +66,7 @@ def as_printed_in(units: Units, offer: Offer, node: Node, results: Json, standar
     converter = units.converter()
     if not node.hints.as_printed or node.unit not in converter.table:
         return offer
-    text = f"{converter.rounded(results[node.hints.source], node.unit, standard):f}"
+    text = f"{converter.rounded(results[offer.get('result', node.hints.source)], node.unit, standard):f}"
     unit = converter.unit(node.unit)
     return offer | {"value": f"{text} {unit}", "text": text, "unit": unit}
 
@@ -63,19 +76,26 @@ def undecided_cells(method: Method[Any], findings: Sequence[Finding]) -> dict[st
     undecided = {}
     for node in sourced_cells(method):
         giving = [finding for finding in findings if finding.gives(node.hints.source)]
-        if len({finding.condition for finding in giving}) > 1:
+        if not node.hints.beside and len({finding.condition for finding in giving}) > 1:
             undecided[node.name] = giving
     return undecided
 
 
-def _result(node: Node, findings: Sequence[Finding]) -> Offer | None:
+def _result(node: Node, findings: Sequence[Finding], wants_corrected: bool) -> Offer | None:
     key = node.hints.source
-    finding = first_giving(findings, key)
-    if finding is None or finding.results.get(key) is None:
+    finding = first_giving(findings, node.hints.beside or key)
+    if finding is None or finding.results.get(key) is None or finding.reported.get(f"{key}_band") == "assumed":
         return None
+    is_corrected = wants_corrected and finding.results.get(OVERSIZE) and finding.results.get(f"corrected_{key}")
+    if is_corrected:
+        key = f"corrected_{key}"
     text = finding.reported[key]
     value = Decimal(text) if node.hints.as_printed else settle(finding.results[key])
-    return _offer(finding, value, text)
+    offer = _offer(finding, value, text)
+    if is_corrected:
+        offer["result"] = key
+        offer["title"] += f", corrected for {finding.reported[OVERSIZE]} % oversize"
+    return offer
 
 
 def _offer(finding: Finding, value: Decimal, text: str) -> Offer:

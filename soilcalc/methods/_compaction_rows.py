@@ -57,6 +57,7 @@ def _write(results: Json, reported: Json, standard: Standard) -> Written:
 AGS = Ags(
     "CMPG",
     {"CMPG_MAXD": "max_dry_density_g_cm3", "CMPG_MCOP": "optimum_water_content_pct"},
+    others=("oversize_pct", "corrected_max_dry_density_g_cm3", "corrected_optimum_water_content_pct"),
     child="CMPT",
     also_reads=("CMPT_MC", "CMPT_DDEN"),
     read=_read,

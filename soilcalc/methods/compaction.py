@@ -9,6 +9,7 @@ from soilcalc.charts.compaction import COMPACTION_CURVE
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Conditions, Method, Output, Run, each, table
 from soilcalc.methods import _compaction_rows
+from soilcalc.methods import _oversize as oversize
 from soilcalc.methods._compaction_peak import find_peak, merged
 from soilcalc.methods._density import (
     HEAVIEST_USUAL_GRAVITY,
@@ -20,8 +21,8 @@ from soilcalc.methods._density import (
 )
 from soilcalc.moisture import Moisture, moisture_columns
 from soilcalc.numbers import plain, settle
-from soilcalc.quantities import Density, Mass, SpecificGravity, Volume
-from soilcalc.readings import Readings, Way, given, reading
+from soilcalc.quantities import Density, GrainSize, Mass, SpecificGravity, Volume
+from soilcalc.readings import Way, given, reading
 from soilcalc.rounding import HUNDREDTH, TENTH, UnderIS, round_to
 from soilcalc.standards import Standard, references
 
@@ -51,14 +52,16 @@ class CompactionTrial(Moisture):
         super().check()
 
 
-class CompactionReadings(Readings):
+class CompactionReadings(oversize.Oversize):
     effort: Literal["light", "heavy"] = reading("Effort", "light", choices=(("light", "Light"), ("heavy", "Heavy")))
     mould_g: Mass | None = reading("Mould", None, way=WEIGHED)
     volume_cm3: Volume | None = reading("Mould volume", None, way=WEIGHED, believable=MOULD_VOLUME)
     trials: list[CompactionTrial] = reading("Trials", rows=5)
     specific_gravity: SpecificGravity | None = reading("Specific gravity", None, source="specific_gravity", aside=True)
+    oversize_above_mm: GrainSize | None = reading("Oversize is retained on", None, aside=True, late=True)
 
     def check(self) -> None:
+        super().check()
         if any(trial.with_soil_g is not None for trial in self.trials):
             self.require("mould_g", "volume_cm3")
 
@@ -72,6 +75,12 @@ def _work(trial: CompactionTrial, readings: CompactionReadings) -> Json:
         raise ReadingError("with_soil_g", f"Mould + soil must be more than the mould ({plain(mould_g)} g).")
     soil_g = trial.with_soil_g - mould_g
     return row | densities(soil_g, given(readings.volume_cm3), row["water_content_pct"], "with_soil_g")
+
+
+def _usual_sieve_mm(mould_cm3: Decimal | None, standard: Standard) -> Decimal:
+    if standard is Standard.ASTM and mould_cm3 and mould_cm3 < 1500:  # the 4 in mould
+        return Decimal("4.75")
+    return Decimal(20 if standard is Standard.BS else 19)
 
 
 def calculate(readings: CompactionReadings, run: Run) -> Json:
@@ -89,9 +98,11 @@ def calculate(readings: CompactionReadings, run: Run) -> Json:
     if any(overfills_voids(dry, water_pct, gravity or HEAVIEST_USUAL_GRAVITY) for water_pct, dry in drawn):
         run.warn("over_saturated", "The curve passes the zero-air-voids line. Check G and the water contents.")
     doubt_excess_water(used, gravity, run)
-    return {
-        "max_dry_density_g_cm3": peak and peak[1],
-        "optimum_water_content_pct": peak and peak[0],
+    optimum_pct, maximum = peak or (None, None)
+    return oversize.corrected(readings, maximum, optimum_pct, run) | {
+        "max_dry_density_g_cm3": maximum,
+        "optimum_water_content_pct": optimum_pct,
+        "oversize_above_mm": readings.oversize_above_mm or _usual_sieve_mm(readings.volume_cm3, run.standard),
         "effort": readings.effort,
         "specific_gravity": gravity,
         "curve": [{"water_content_pct": water_pct, "dry_density_g_cm3": dry} for water_pct, dry in points],
@@ -129,11 +140,34 @@ METHOD = Method(
             headline=True,
         ),
         Output("effort", "Effort"),
+        *oversize.OUTPUTS,
+        Output(
+            "corrected_max_dry_density_g_cm3",
+            "Corrected maximum dry density",
+            "g/cm³",
+            HUNDREDTH,
+            optional=True,
+            listed_as="Corrected MDD",
+            headline=True,
+        ),
+        Output(
+            "corrected_optimum_water_content_pct",
+            "Corrected optimum water content",
+            "%",
+            UnderIS(CoarserWhenWetter(), TENTH),
+            optional=True,
+            listed_as="Corrected OMC",
+        ),
     ),
     columns=moisture_columns(
         replace(TRIAL_BULK_DENSITY, believable=None), replace(TRIAL_DRY_DENSITY, believable=COMPACTED_DENSITY)
     ),
-    gives=("max_dry_density_g_cm3", "optimum_water_content_pct"),
+    gives=(
+        "max_dry_density_g_cm3",
+        "optimum_water_content_pct",
+        "corrected_max_dry_density_g_cm3",
+        "corrected_optimum_water_content_pct",
+    ),
     conditions=Conditions(
         ("light", "heavy"), lambda results: results.get("effort"), in_us={"light": "standard", "heavy": "modified"}
     ),
@@ -145,15 +179,21 @@ METHOD = Method(
     in_bulk=True,
     formula="The peak is the vertex of the parabola through the densest trial and its two neighbours. "
     "Trials within 0.5 points of water count as one, at their mean; an `excluded` one is drawn but not used. "
-    "Zero air voids: dry density = G / (1 + w G / 100).",
+    f"Zero air voids: dry density = G / (1 + w G / 100). {oversize.FORMULA} Unless another is given, the sieve is "
+    "19 mm (BS 20 mm; ASTM 4.75 mm for a mould under 1500 cm³).",
     checks=(
         "`peak_not_bracketed`: the densest trial is at an end, so there is no result. `few_points`: under five trials.",
         "`densest_when_dry`: a sand that is densest at 6 % water or less takes its moist peak.",
         "`over_saturated`: beyond zero air voids; with no G, even at 2.9.",
         "`unusual_value`: a peak over 0.03 g/cm³ above every trial; a dip or a spike in the curve; repeats over "
         "0.06 g/cm³ apart; a trial whose water is over 1.2 times its voids.",
+        oversize.CHECK,
     ),
-    confirm=("The rounding of the optimum water content under IS.", "The 0.5 points within which trials count as one."),
+    confirm=(
+        "The rounding of the optimum water content under IS.",
+        "The 0.5 points within which trials count as one.",
+        oversize.CONFIRM,
+    ),
     example={
         "effort": "heavy",
         "mould_g": "4215",

@@ -32,6 +32,7 @@ class CoreCutterReadings(density.WeighedInPlace):
     trials: list[Core] = reading("Cores", rows=2, row="Core")
 
     def check(self) -> None:
+        super().check()
         self.either(("diameter_cm", "height_cm"), ("volume_cm3",))
 
 

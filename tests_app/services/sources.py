@@ -29,7 +29,9 @@ def offers_for(test: TestRecord, typed: Json, siblings: Sequence[TestRecord] | N
     offers = _offers(test, typed, found)
     for offer in offers.values():
         if linked and offer["test"] == str(linked.pk) and linked.sample_id != test.sample_id:
-            offer["title"] = f"{linked.run_title}, of {linked.sample.number}"
+            offer["title"] = offer["title"].replace(
+                linked.run_title, f"{linked.run_title}, of {linked.sample.number}", 1
+            )
     return offers
 
 
@@ -65,7 +67,8 @@ def _linked(test: TestRecord, others: Sequence[TestRecord]) -> TestRecord | None
 def open_questions(test: TestRecord, typed: Json, offers: Offers, siblings: Sequence[TestRecord] | None) -> list[Json]:
     """A warning for each value that runs under different conditions could supply."""
     unfilled = [node for node in supply.sourced_cells(test.definition) if node.name not in offers | typed]
-    if test.compaction_test_id or not any(node.hints.as_printed for node in unfilled):
+    wanted = [node for node in unfilled if not (node.hints.beside or node.hints.only_if_needed)]
+    if test.compaction_test_id or not any(node.hints.as_printed for node in wanted):
         return []
     if siblings is None:
         siblings = list(TestRecord.objects.filter(sample_id=test.sample_id).current())
