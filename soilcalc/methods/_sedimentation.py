@@ -9,7 +9,7 @@ from soilcalc.curve import POINT_COLUMNS, Curve
 from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Output, Run
 from soilcalc.quantities import GrainSize, Quantity, SoilMass, SpecificGravity
-from soilcalc.readings import Readings, reading
+from soilcalc.readings import Readings, Way, given, reading
 from soilcalc.rounding import TENTH
 from soilcalc.standards import Standard
 
@@ -25,10 +25,20 @@ SEDIMENTATION_CHECKS = (
     "`unusual_value`: over 8 points more in suspension than at an earlier time.",
     "`assumed_value`: the specimen passed a sieve whose percentage passing is not known, so 100 % is taken.",
 )
+_OVEN_DRY = Way("Specimen", "Oven-dry")
+_AIR_DRY = Way("Specimen", "Air-dry")
+_SPECIMEN_MASS = Believable(5, 200, IN_KG)
 
 
 class Suspension(Readings):
-    dry_mass_g: SoilMass = reading("Dry mass of specimen", believable=Believable(5, 200, IN_KG))
+    dry_mass_g: SoilMass | None = reading("Dry mass of specimen", None, way=_OVEN_DRY, believable=_SPECIMEN_MASS)
+    air_dry_mass_g: SoilMass | None = reading("Air-dry mass of specimen", None, way=_AIR_DRY, believable=_SPECIMEN_MASS)
+    hygroscopic_pct: Annotated[Decimal, Quantity("%", least=0, most=100)] | None = reading(
+        "Hygroscopic water",
+        None,
+        way=_AIR_DRY,
+        believable=Believable(high=25, if_high="Is it the natural water content?"),
+    )
     specific_gravity: SpecificGravity = reading("Specific gravity", source="specific_gravity")
     parent_size_mm: GrainSize | None = reading(
         "Specimen passed sieve", None, believable=Believable(0.02, 5, if_high="Was it in microns, or a sieve number?")
@@ -37,6 +47,13 @@ class Suspension(Readings):
         "Sample passing that sieve", None, source="parent_passing_pct", believable=Believable(1.01, if_low=FRACTION)
     )
 
+    def check(self) -> None:
+        self.either(("dry_mass_g",), ("air_dry_mass_g", "hygroscopic_pct"))
+
+    @property
+    def solids_g(self) -> Decimal:
+        return self.dry_mass_g or given(self.air_dry_mass_g) / (1 + given(self.hygroscopic_pct) / 100)
+
     @property
     def share_pct(self) -> Decimal:
         return self.parent_passing_pct or Decimal(100)
@@ -44,9 +61,9 @@ class Suspension(Readings):
     def passing_pct(self, suspended_g: Decimal, field: str) -> Decimal:
         if suspended_g < 0:
             raise ReadingError(field, "This is less than the blank, which has no soil in it.")
-        if suspended_g > self.dry_mass_g * Decimal("1.1"):
+        if suspended_g > self.solids_g * Decimal("1.1"):
             raise ReadingError(field, f"This means {suspended_g:.1f} g in suspension, more than the specimen's mass.")
-        return self.share_pct * suspended_g / self.dry_mass_g
+        return self.share_pct * suspended_g / self.solids_g
 
 
 def parent_sieve(standard: Standard) -> Json:

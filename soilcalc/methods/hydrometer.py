@@ -151,7 +151,8 @@ METHOD = Method(
     formula="D = √(18 μ H / (1000 (G − ρw) g t)) in SI units. H comes from R + meniscus: by the calibration, else "
     "16.295 − 0.2645 R cm (151H) or 16.295 − 0.164 R cm (152H). Passing = P G / (G − 1) × (R − blank) / M, times "
     "0.6226 for 152H. With separate corrections, R + meniscus + temperature − dispersant stands for R − blank. "
-    "On a density scale, 1.0165 and 16.5 are the same reading, and a correction of 0.0005 is half a division.",
+    "On a density scale, 1.0165 and 16.5 are the same reading, and a correction of 0.0005 is half a division. "
+    "An air-dry specimen has M = its mass / (1 + hygroscopic water / 100).",
     checks=(
         *sedimentation.SEDIMENTATION_CHECKS,
         "`out_of_range`: a reading beyond the calibrated marks.",

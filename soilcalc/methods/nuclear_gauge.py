@@ -9,26 +9,34 @@ from soilcalc.errors import Json, ReadingError
 from soilcalc.method import Method, Run, each, table
 from soilcalc.methods import _density as density
 from soilcalc.moisture import TRIAL_WATER_CONTENT
-from soilcalc.quantities import Density, Quantity
-from soilcalc.readings import Readings, reading
+from soilcalc.quantities import Density, Quantity, WaterContent
+from soilcalc.readings import Readings, Way, given, reading
 from soilcalc.standards import references
 
 
 class GaugeTrial(Readings):
     bulk_density_g_cm3: Density = reading("Bulk density", believable=BULK_DENSITY)
-    water_g_cm3: Annotated[Decimal, Quantity("g/cm³", least=0, below=1)] = reading("Water")
+    water_g_cm3: Annotated[Decimal, Quantity("g/cm³", least=0, below=1)] | None = reading(
+        "Water", None, way=Way("The gauge shows water", "As a density")
+    )
+    water_content_pct: WaterContent | None = reading(
+        "Water content", None, way=Way("The gauge shows water", "In per cent")
+    )
 
     def check(self) -> None:
-        if self.water_g_cm3 >= self.bulk_density_g_cm3:
+        self.either(("water_g_cm3",), ("water_content_pct",))
+        if self.water_g_cm3 is not None and self.water_g_cm3 >= self.bulk_density_g_cm3:
             raise ReadingError("water_g_cm3", "The water must be less than the bulk density, of which it is part.")
 
     def derived(self) -> Json:
-        dry = self.bulk_density_g_cm3 - self.water_g_cm3
-        return {
-            "bulk_density_g_cm3": self.bulk_density_g_cm3,
-            "dry_density_g_cm3": dry,
-            "water_content_pct": 100 * self.water_g_cm3 / dry,
-        }
+        bulk = self.bulk_density_g_cm3
+        if self.water_g_cm3 is None:
+            water_pct = given(self.water_content_pct)
+            dry = bulk / (1 + water_pct / 100)
+        else:
+            dry = bulk - self.water_g_cm3
+            water_pct = 100 * self.water_g_cm3 / dry
+        return {"bulk_density_g_cm3": bulk, "dry_density_g_cm3": dry, "water_content_pct": water_pct}
 
 
 class GaugeReadings(density.InPlace):
@@ -56,6 +64,7 @@ METHOD = Method(
     ags=density.in_place_by("NUCLEAR"),
     schedule=Schedule("nuclear"),
     in_bulk=True,
-    formula="Dry density = bulk − water; w = 100 water / dry. Voids and compaction as for the core cutter.",
+    formula="Dry density = bulk − water; w = 100 water / dry. Given w in per cent, dry = bulk / (1 + w / 100). "
+    "Voids and compaction as for the core cutter.",
     example={"trials": table("bulk_density_g_cm3 water_g_cm3", "2.05 0.225", "2.03 0.220")},
 )

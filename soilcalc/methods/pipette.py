@@ -53,7 +53,7 @@ METHOD = Method(
     blank=sedimentation.parent_sieve,
     ags=GRADING_OUT,
     schedule=Schedule(r"pipette|sedimentation", named_by="pipette", usual_under=()),
-    formula="D by Stokes' law, as for the hydrometer. Passing = P (residue − blank) (V / Vp) / M.",
+    formula="D by Stokes' law, and M, as for the hydrometer. Passing = P (residue − blank) (V / Vp) / M.",
     checks=sedimentation.SEDIMENTATION_CHECKS,
     example={
         "dry_mass_g": "25",

@@ -4,14 +4,15 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Literal
 
-from soilcalc.ags import Ags, Schedule
-from soilcalc.believable import CM_FOR_MM, Believable
+from soilcalc.ags import Ags, Schedule, Written
+from soilcalc.believable import BULK_DENSITY, CM_FOR_MM, Believable
 from soilcalc.charts.strength import STRESS_STRAIN
 from soilcalc.errors import Json, MissingReading, ReadingError
 from soilcalc.method import Conditions, Method, Output, PrintedTable, Run, column, each, table
 from soilcalc.methods import _loading as loading
+from soilcalc.methods._density import densities, doubt_excess_water
 from soilcalc.numbers import circle_area, interpolate, mean
-from soilcalc.quantities import Days, Divisions, LengthMm, Movement, Quantity, RingFactor
+from soilcalc.quantities import Days, Divisions, LengthMm, Movement, Quantity, RingFactor, SoilMass, WaterContent
 from soilcalc.readings import Readings, given, reading
 from soilcalc.rounding import AS_GIVEN, HUNDREDTH, TENTH, WHOLE
 from soilcalc.standards import Standard, references
@@ -47,6 +48,9 @@ class Specimen(Readings):
     rest_days: Days | None = reading("Rested for", None, aside=True)
     diameter_mm: LengthMm = reading("Diameter", believable=Believable(20, 200, CM_FOR_MM))
     length_mm: LengthMm = reading("Length", believable=Believable(30, 450, CM_FOR_MM))
+    mass_g: SoilMass | None = reading("Mass", None, aside=True)
+    water_content_pct: WaterContent | None = reading("Water content", None, aside=True)
+    failure_mode: str | None = reading("Mode of failure", None, aside=True)
     trials: list[Load] = reading("Readings", rows=10, row="Reading", across=False)
 
 
@@ -87,7 +91,26 @@ def _work(specimen: Specimen, ring_factor: Decimal | None, run: Run) -> Json:
         run.warn("peak_not_bracketed", f"The {specimen.state} specimen was still gaining stress at the last reading.")
     if not Decimal("1.8") <= specimen.length_mm / specimen.diameter_mm <= Decimal("2.6"):
         run.warn("specimen_shape", f"The {specimen.state} specimen is not 2 to 2.5 diameters long.")
-    return {"state": specimen.state, "qu_kpa": qu_kpa, "failure_strain_pct": strain_pct, "trials": trials}
+    return _densities(specimen, run) | {
+        "state": specimen.state,
+        "qu_kpa": qu_kpa,
+        "failure_strain_pct": strain_pct,
+        "failure_mode": specimen.failure_mode,
+        "water_content_pct": specimen.water_content_pct,
+        "trials": trials,
+    }
+
+
+def _densities(specimen: Specimen, run: Run) -> Json:
+    if specimen.mass_g is None:
+        return {"bulk_density_g_cm3": None, "dry_density_g_cm3": None}
+    volume_cm3 = circle_area(specimen.diameter_mm) * specimen.length_mm / 1000
+    water_pct = specimen.water_content_pct
+    found = densities(specimen.mass_g, volume_cm3, water_pct or Decimal(0), "mass_g")
+    if water_pct is None:
+        return found | {"dry_density_g_cm3": None}
+    doubt_excess_water([found | {"water_content_pct": water_pct}], None, run)
+    return found
 
 
 def calculate(readings: CompressionReadings, run: Run) -> Json:
@@ -142,17 +165,36 @@ def _reported_state(results: Json) -> str | None:
     return next((state for state in STATES if state in tested), None)
 
 
+def _write(results: Json, reported: Json, standard: Standard) -> Written:
+    """A row has room for the state of one specimen, so none is given beside a mean."""
+    specimens = [one for one in results.get("specimens", ()) if one["state"] == _reported_state(results)]
+    if len(specimens) != 1:
+        return {}, []
+    fields = {}
+    for heading, output in (("LUCT_BDEN", _BULK_DENSITY), ("LUCT_DDEN", _DRY_DENSITY), ("LUCT_IWC", _WATER_CONTENT)):
+        if text := output.text(specimens[0].get(output.key), standard):
+            fields[heading] = text
+    return fields, []
+
+
 def _example(state: str, *loads: str) -> Json:
     return {"state": state, "diameter_mm": "38", "length_mm": "76", "trials": table("deformation_mm load_n", *loads)}
 
 
+_BULK_DENSITY = Output("bulk_density_g_cm3", "Bulk density", "g/cm³", HUNDREDTH, believable=BULK_DENSITY)
+_DRY_DENSITY = Output("dry_density_g_cm3", "Dry density", "g/cm³", HUNDREDTH)
+_WATER_CONTENT = Output("water_content_pct", "Water content", "%", TENTH)
 _SPECIMENS = PrintedTable(
     "Specimens",
     "specimens",
     (
         Output("state", "State"),
+        _WATER_CONTENT,
+        _BULK_DENSITY,
+        _DRY_DENSITY,
         Output("qu_kpa", "qu", "kPa", TENTH),
         Output("failure_strain_pct", "At strain", "%", TENTH),
+        Output("failure_mode", "Mode of failure"),
     ),
     numbered_as="Specimen",
 )
@@ -200,6 +242,8 @@ METHOD = Method(
                 TENTH,
                 believable=Believable(0.2, if_low="Were the deformations in cm or inches?"),
             ),
+            _BULK_DENSITY,
+            _DRY_DENSITY,
         ),
         "trials": (Output("strain_pct", "Strain", "%", TENTH), Output("stress_kpa", "Stress", "kPa", TENTH)),
     },
@@ -209,12 +253,12 @@ METHOD = Method(
     charts=(STRESS_STRAIN,),
     version=2,
     tables=(_SPECIMENS,),
-    ags=Ags("LUCT", {"LUCT_UCS": "qu_kpa"}, others=("sensitivity", "thixotropic_ratio")),
+    ags=Ags("LUCT", {"LUCT_UCS": "qu_kpa"}, others=("sensitivity", "thixotropic_ratio"), write=_write),
     schedule=Schedule(r"unconfined|\b(ucs|ucc|luct)\b"),
     in_bulk=True,
     formula="Stress = load (1 − strain) / A0. qu is the peak up to 20 % strain (ASTM 15 %), interpolated there "
     "if readings straddle it, and the mean over specimens in one state; cu = qu / 2. Sensitivity = undisturbed / "
-    "remoulded; thixotropic ratio = rested / remoulded.",
+    "remoulded; thixotropic ratio = rested / remoulded. Densities are on the initial volume.",
     checks=(
         "`peak_not_bracketed`: stress still rising at the last reading.",
         "`unusual_value`: a load far from those beside it.",
