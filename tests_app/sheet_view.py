@@ -19,6 +19,7 @@ from soilcalc.method import Method
 from soilcalc.readings import is_blank
 from soilcalc.sheet import Sheet
 from soilcalc.standards import Standard
+from soilcalc.typed import used_rows
 from soilcalc.unit_systems import Units
 from tests_app.services import verdicts
 
@@ -28,6 +29,13 @@ MOST_LISTED = 30
 def _offered_text(node: Node, offer: Json) -> str:
     unit = offer.get("unit", node.unit)
     return str(offer["text"]) if unit == node.typed_unit else f"{offer['text']} {unit}"
+
+
+def _is_filled(node: Node, value: Any) -> bool:
+    """What a blank sheet already prints does not count."""
+    if node.kind == "table" and not node.is_series:
+        return bool(used_rows((node,), {node.name: value})[1])
+    return bool(value)
 
 
 class SheetView:
@@ -59,6 +67,8 @@ class SheetView:
             "cells": self.cells,
             "sources": self.sources(),
             "complete": self.sheet.complete,
+            "missing": self.sheet.missing,
+            "verdict": self.judgement.verdict if self.judgement else None,
             "panel": render_to_string("tests_app/_panel.html", {"panel": self.panel()}),
         }
 
@@ -120,7 +130,7 @@ class SheetView:
         filled = {
             (way.question, way.answer)
             for path, node, value in walk(self.nodes, self.typed)
-            if (way := node.hints.way) and value
+            if (way := node.hints.way) and _is_filled(node, value)
         }
         asked = questions(self.nodes)
         chosen = {q: next((a for a in answers if (q, a) in filled), answers[0]) for q, answers in asked.items()}

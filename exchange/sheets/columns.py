@@ -105,7 +105,8 @@ def _cells(nodes: Nodes, path: str, within: str) -> Iterator[tuple[Column, str]]
             yield Column(f"{here}.#", f"{node.hints.row} no."), ""
         # Only the main table's cells go by their bare labels.
         is_main = node.kind == "table" and node.name != "calibration" and not (path and node.name == "tins")
-        yield from _cells(node.children, here, "" if is_main else node.label)
+        is_main = is_main and not node.hints.stands_for
+        yield from _cells(node.children, here, within if is_main else f"{within} {node.label}".strip())
 
 
 @cache

@@ -148,6 +148,22 @@ def _readings_of(table: Table, row: Row) -> dict[str, Any]:
     return values
 
 
+def _by_specimen(kind: str, lines: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Where a column numbers several moulds, the plain columns beside it are those of each mould."""
+    for node in layout(all_methods()[kind].readings):
+        if not node.hints.stands_for:
+            continue
+        number = f"{node.name}.#"
+        is_plain = any(key.startswith(f"{node.hints.stands_for}.") for line in lines for key in line)
+        if not is_plain:
+            continue
+        if len({line[number] for line in lines if number in line}) < 2:
+            return [{key: value for key, value in line.items() if key != number} for line in lines]
+        inner = {key.removeprefix(f"{node.name}."): key for key in _nodes(kind) if key.startswith(f"{node.name}.")}
+        return [{inner.get(key, key): value for key, value in line.items()} for line in lines]
+    return lines
+
+
 def _details(block: Block) -> Json:
     table = block.table
     details: Json = {}
@@ -193,8 +209,9 @@ def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.R
         head = Row(block.rows[0].number, about | block.names)
         values = read_values(table, head)
         found = results.read(table, head)
-        for row in block.rows:
-            block.add(nodes, _readings_of(table, row), row)
+        lines = [_readings_of(table, row) for row in block.rows]
+        for row, line in zip(block.rows, _by_specimen(table.kind, lines), strict=True):
+            block.add(nodes, line, row)
         details = _details(block)
         _sum_dry_mass(block, details)
         if not re.fullmatch("[1-9][0-9]?", block.names.get("run", "1")):

@@ -1,5 +1,6 @@
 """Load against movement: unconfined compression and CBR."""
 
+from soilcalc.charts.bearing import describe_moulds
 from soilcalc.charts.chart import Chart, Handle, KeyEntry, Line, Mark, Note, Panel, Points, read_off
 from soilcalc.charts.declared import MethodChart
 from soilcalc.charts.frame import FAINT, Frame, linear_axis
@@ -36,6 +37,8 @@ def cbr_chart(results: Json, standard: Standard) -> str | None:
 
 
 def describe_cbr(results: Json, standard: Standard) -> Chart | None:
+    if results.get("specimens"):
+        return describe_moulds(results["specimens"])
     if not results.get("trials"):
         return None
     curve = [(trial["penetration_mm"], trial["load_kn"]) for trial in results["trials"]]

@@ -60,15 +60,30 @@ def _read_soaking(theirs: Theirs) -> None:
 
 
 def _write(results: Json, reported: Json, standard: Standard) -> Written:
-    point = {
-        "CBRT_TESN": "1",
-        "CBRT_TOP": reported.get("cbr_pct") or "",
-        "CBRT_IMC": reported.get("moulding_water_content_pct") or "",
-        "CBRT_DDEN": reported.get("moulding_dry_density_g_cm3") or "",
-    }
-    if results.get("soaking_days") is not None:
-        point["CBRT_SKDT"] = f"Soaked for {reported['soaking_days']} days" if results["soaking_days"] else "Unsoaked"
-    return {}, [point]
+    moulds = list(zip(results.get("specimens", ()), reported.get("specimens", ()), strict=True))
+    points = []
+    for number, (mould, texts) in enumerate(moulds or [(results, reported)], start=1):
+        if mould.get("excluded"):
+            continue
+        point = {
+            "CBRT_TESN": str(number),
+            "CBRT_TOP": texts.get("cbr_pct") or "",
+            "CBRT_IMC": texts.get("moulding_water_content_pct") or "",
+            "CBRT_DDEN": texts.get("moulding_dry_density_g_cm3") or "",
+        }
+        if results.get("soaking_days") is not None:
+            days = reported["soaking_days"]
+            point["CBRT_SKDT"] = f"Soaked for {days} days" if results["soaking_days"] else "Unsoaked"
+        points.append(point)
+    return _together(reported) if len(moulds) > 1 else {}, points
+
+
+def _together(reported: Json) -> dict[str, str]:
+    """No heading holds what several moulds give together."""
+    value = f"{reported['cbr_pct']} %" if reported["cbr_pct"] else "not determined"
+    design = reported.get("design_compaction_pct")
+    how = f"at {design} % of the maximum dry density" if design else reported.get("cbr_pct_band", "")
+    return {"CBRG_REM": f"CBR {value}, {how}".rstrip(", ")}
 
 
 AGS = Ags("CBRG", child="CBRT", also_reads=("CBRT_TOP", "CBRT_BASE"), read=_read, split=_split, write=_write)

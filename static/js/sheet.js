@@ -12,16 +12,21 @@ let edits = 0;
 let shown = 0;
 let calculation;
 
-const fields = () => [...new FormData(form)].filter(([name, value]) => value !== "" && name !== "csrfmiddlewaretoken");
+export const fields = () => [...new FormData(form)].filter(([name, value]) => value !== "" && name !== "csrfmiddlewaretoken");
 
 /** Show the chosen way of taking readings, and any other that holds a value. */
-function showWays() {
+export function showWays() {
   const parts = [...form.querySelectorAll("[data-way]")];
   const inUse = new Set([...form.querySelectorAll("[data-question]")].map((list) => `${list.dataset.question}|${list.value}`));
   for (const part of parts) {
-    if ([...part.querySelectorAll("input, textarea")].some((cell) => cell.value)) inUse.add(part.dataset.way);
+    if ([...part.querySelectorAll("input:not([data-preset], [type=checkbox]), textarea")].some((cell) => cell.value)) inUse.add(part.dataset.way);
   }
   for (const part of parts) part.hidden = !inUse.has(part.dataset.way);
+  // A question that only a hidden part asks is hidden with it.
+  for (const list of form.querySelectorAll("[data-question]")) {
+    const asking = parts.filter((part) => part.dataset.way.startsWith(`${list.dataset.question}|`));
+    list.closest("label").hidden = asking.every((part) => part.parentElement.closest("[data-way][hidden]"));
+  }
 }
 
 function show(answer, edit, isPatient = true) {
@@ -41,21 +46,34 @@ function show(answer, edit, isPatient = true) {
   }
   panel.innerHTML = answer.panel;
   panel.classList.remove("out-of-date");
+  showVerdict(answer.verdict);
 }
 
-async function calculate() {
+/** Beside Submit, where it cannot be missed. */
+function showVerdict(verdict) {
+  const badge = form.querySelector("[data-verdict]");
+  if (!badge) return;
+  badge.className = `badge large ${verdict ?? ""}`;
+  badge.textContent = verdict ? verdict[0].toUpperCase() + verdict.slice(1) : "";
+}
+
+/** Gives the server's answer, or nothing where none came. */
+export async function calculate() {
   const edit = edits;
   const { status, body } = await post(form.dataset.calculate, fields());
   if (status === 200) show(body, edit);
   else if (edit > shown) panel.classList.add("out-of-date");
+  return status === 200 ? body : null;
 }
 
 function changed() {
   edits += 1;
+  showVerdict(null); // it was of other readings
   clearTimeout(calculation);
   calculation = setTimeout(calculate, 120);
 }
 
+showWays();
 wireGrid(form);
 wireSeries(form);
 wireConstants(form, showWays);
