@@ -34,6 +34,7 @@ api = [
 ]
 urlpatterns = [
     *(path("", include(f"{app}.urls")) for app in ("accounts", "samples", "tests_app", "reports", "exchange")),
+    path("", include("reports.logs.urls")),
     path("settings/backups/", views.backups, name="backups"),
     path("settings/serials/", views.move_serials, name="serials"),
     path("healthz", views.health, name="health"),

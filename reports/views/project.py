@@ -5,17 +5,18 @@ from decimal import Decimal
 from uuid import UUID
 
 from django.contrib import messages
-from django.db.models import Count, F, FloatField, Q, QuerySet
+from django.db.models import F, FloatField, Q, QuerySet
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from accounts.access import Request, staff
 from accounts.pages import UUID_PATTERN, chosen, download, paged, public_address
 from reports import overview, typeset
 from reports.overview import SITE_CHARTS, Row, Site
+from reports.views.boreholes import borehole, boreholes  # noqa: F401  (released under this module's name)
 from reports.views.charts import chart_file
 from samples.models import Borehole, Project, Sample
 from samples.views import get_project, get_sample
@@ -181,30 +182,6 @@ def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse
     site.links = False
     described = site.describe(name) if name in (*SITE_CHARTS, "compaction-by-date") else None
     return chart_file(described, f"{project.code} {name}", extension)
-
-
-@staff
-def boreholes(request: Request, pk: UUID) -> HttpResponse:
-    project = get_project(request, pk)
-    counted = project.boreholes.annotate(sample_count=Count("samples", filter=Q(samples__is_cancelled=False)))
-    listed = sorted(counted, key=lambda one: overview.natural(one.name))
-    context = {"project": project, "boreholes": listed, "plan": Site(project, [], []).chart("plan")}
-    return render(request, "reports/boreholes.html", context)
-
-
-@staff
-def borehole(request: Request, pk: UUID, extension: str = "") -> HttpResponse:
-    found = get_object_or_404(Borehole.with_merged.visible_to(request.user).select_related("project"), pk=pk)
-    if found.merged_into:
-        messages.info(request, f"{found.name} has been merged into {found.merged_into.name}.")
-        return redirect(found.merged_into)
-    site = Site.as_it_stands(found.project, found)
-    site.links = not extension
-    if extension:
-        return chart_file(site.describe_log(found), f"{found.project.code} {found.name} log", extension)
-    samples = found.samples.select_related("summary", "project").order_by("depth_top_m", "number")
-    context = {"borehole": found, "log": site.log(found), "page": paged(request, samples, 100)}
-    return render(request, "reports/borehole.html", context)
 
 
 def _labels(request: Request, samples: list[Sample], name: str) -> HttpResponse:

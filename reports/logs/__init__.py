@@ -1,0 +1,1 @@
+"""Borehole logs and sections, the same for pages and paper."""
