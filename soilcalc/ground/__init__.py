@@ -1,0 +1,1 @@
+"""What was found down a borehole: its strata, penetration tests and water."""
