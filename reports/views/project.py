@@ -72,8 +72,8 @@ def _borehole(request: Request, project: Project) -> Borehole | None:
 def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
     wanted = request.GET
     samples: QuerySet[Sample] = project.samples.select_related("borehole", "summary")
-    if borehole := _borehole(request, project):
-        samples = samples.filter(borehole=borehole)
+    if wanted_borehole := _borehole(request, project):
+        samples = samples.filter(borehole=wanted_borehole)
     if symbol := wanted.get("class"):
         samples = samples.filter(summary__symbol=symbol)
     if progress := wanted.get("progress"):
