@@ -34,6 +34,7 @@ def start(function: Callable[..., dict[str, Any]], title: str, *, by: User, **ar
     """Have the worker call `function(by=, progress=, **arguments)`.
 
     What it returns is shown: `message`, `notes` and `links` (label, address), or the page at `redirect`.
+    A PDF under `file` is offered as `filename`.
     """
     job = Job.objects.create(
         user=by, title=title[:200], function=f"{function.__module__}.{function.__name__}", arguments=arguments
@@ -62,7 +63,10 @@ def run_job(job_id: str) -> None:
         log.exception("%s failed", job)
         jobs.update(status=Job.Status.FAILED, error="Something went wrong; the fault is in the server's log.")
     else:
-        jobs.update(status=Job.Status.DONE, progress_pct=100, result=result)
+        file = result.pop("file", None)
+        if file:
+            job.user.jobs.exclude(file=None).update(file=None)
+        jobs.update(status=Job.Status.DONE, progress_pct=100, result=result, file=file)
 
 
 @contextmanager

@@ -18,6 +18,8 @@ urlpatterns = [
     path("settings/", laboratory.details, name="settings"),
     path("settings/calculation/", laboratory.calculation, name="calculation_settings"),
     path("settings/certificates/", laboratory.certificates, name="certificate_settings"),
+    path("settings/documents/", laboratory.documents, name="document_settings"),
+    path("settings/editions/", laboratory.editions, name="edition_settings"),
     path("settings/mail/", laboratory.mail, name="mail_settings"),
     path("settings/mail/send/", laboratory.send_mail, name="send_mail"),
     path("settings/users/", people.users, name="users"),
@@ -31,4 +33,5 @@ urlpatterns = [
     path("images/<uuid:pk>/", laboratory.image, name="image"),
     path("jobs/", jobs.jobs, name="jobs"),
     path("jobs/<uuid:pk>/", jobs.job, name="job"),
+    path("jobs/<uuid:pk>/file/", jobs.job_file, name="job_file"),
 ]

@@ -27,6 +27,7 @@ class Job(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     heard_at = models.DateTimeField(default=timezone.now)
     result = models.JSONField(default=dict)
+    file = models.BinaryField(null=True)  # a PDF that it made, kept until this user's next
     error = models.TextField(blank=True)
 
     def __str__(self) -> str:

@@ -10,7 +10,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator, RegexVa
 from django.db import models
 from django.utils import timezone
 
+from accounts import stationery
 from accounts.models.base import Record
+from soilcalc.classification.systems import SYSTEMS
 from soilcalc.settings import Settings
 from soilcalc.standards import TEST_STANDARDS
 
@@ -89,6 +91,19 @@ class Laboratory(Record):
     )
     accredited_methods = models.JSONField(default=list, blank=True)  # "method:standard"
 
+    paper = models.CharField(max_length=8, choices=stationery.paper_choices, default="a4")
+    format_numbers = models.JSONField(default=dict, blank=True)  # by the keys of stationery.FORMS
+    editions = models.JSONField(default=dict, blank=True)  # by standard: its `edition`, perhaps `since` and `earlier`
+    class_systems = models.JSONField("classification systems to print", default=list, blank=True)  # empty for all
+    stamp = models.ForeignKey(Image, models.PROTECT, null=True, blank=True, related_name="+")
+    label_size = models.CharField("labels", max_length=12, choices=stationery.label_choices, default="a4-21")
+    label_width_mm = models.PositiveSmallIntegerField(
+        "width of a label on a roll (mm)", default=62, validators=[MinValueValidator(35), MaxValueValidator(210)]
+    )
+    label_height_mm = models.PositiveSmallIntegerField(
+        "its height (mm)", default=29, validators=[MinValueValidator(19), MaxValueValidator(210)]
+    )
+
     smtp_host = models.CharField(
         "SMTP server",
         max_length=200,
@@ -133,6 +148,24 @@ class Laboratory(Record):
     @property
     def settings(self) -> Settings:
         return Settings.read(self.calculation)
+
+    @property
+    def printed_systems(self) -> list[str]:
+        return [str(system) for system in SYSTEMS if system in self.class_systems or not self.class_systems]
+
+    @property
+    def label_sheet(self) -> stationery.LabelSheet:
+        if self.label_size == stationery.ROLL:
+            return stationery.roll(self.label_width_mm, self.label_height_mm)
+        return stationery.LABEL_SHEETS[self.label_size]
+
+    def editions_on(self, day: date | None) -> dict[str, str]:
+        """By standard, the edition that a test of that day was made to. Without a day, today's."""
+        when = (day or self.today()).isoformat()
+        in_use = {}
+        for standard, one in self.editions.items():
+            in_use[standard] = one.get("earlier", "") if when < one.get("since", "") else one["edition"]
+        return in_use
 
     def today(self) -> date:
         return timezone.localdate(timezone=self.zone)

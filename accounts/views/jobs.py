@@ -2,18 +2,19 @@
 
 from uuid import UUID
 
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.access import Request, staff
 from accounts.jobs import LIVE_PROGRESS
-from accounts.pages import paged
+from accounts.pages import download, paged
 
 
 @staff
 def job(request: Request, pk: UUID) -> HttpResponse:
-    found = get_object_or_404(request.user.jobs, pk=pk)
+    found = get_object_or_404(request.user.jobs.defer("file"), pk=pk)
     found.progress_pct = LIVE_PROGRESS.get(found.pk, found.progress_pct)
     if "HX-Request" in request.headers:
         return (
@@ -25,5 +26,15 @@ def job(request: Request, pk: UUID) -> HttpResponse:
 
 
 @staff
+def job_file(request: Request, pk: UUID) -> HttpResponse:
+    found = get_object_or_404(request.user.jobs, pk=pk)
+    if found.file is None:
+        messages.info(request, "Only your latest file is kept. Make this one again.")
+        return redirect(found)
+    return download(found.file, found.result["filename"], "application/pdf", inline=True)
+
+
+@staff
 def jobs(request: Request) -> HttpResponse:
-    return render(request, "accounts/jobs.html", {"page": paged(request, request.user.jobs.order_by("-created_at"))})
+    latest = request.user.jobs.defer("file").order_by("-created_at")
+    return render(request, "accounts/jobs.html", {"page": paged(request, latest)})

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from accounts import forms, services
 from accounts.access import Request, manager, senior, signed_in
+from accounts.document_forms import DocumentSettingsForm, EditionsForm
 from accounts.fields import RecordForm
 from accounts.mail import queue_mail
 from accounts.models import AuditEntry, Image, Mail
@@ -46,6 +47,17 @@ def certificates(request: Request) -> HttpResponse:
 
 
 @manager
+def documents(request: Request) -> HttpResponse:
+    intro = "These hold for what is printed from now on. Issued certificates stay as they are, and stay valid."
+    return _settings_page(request, DocumentSettingsForm, "Documents", intro=intro, picture=request.laboratory.stamp_id)
+
+
+@manager
+def editions(request: Request) -> HttpResponse:
+    return _settings_page(request, EditionsForm, "Editions of the standards", template="accounts/editions.html")
+
+
+@manager
 def mail(request: Request) -> HttpResponse:
     outbox = paged(request, Mail.objects.order_by("-created_at"), 20)
     return _settings_page(request, forms.MailSettingsForm, "E-mail", template="accounts/mail.html", page=outbox)
@@ -71,9 +83,10 @@ def audit_trail(request: Request) -> HttpResponse:
 
 @signed_in
 def image(request: Request, pk: UUID) -> HttpResponse:
-    """The logo for any user, the mark for staff, a signature for its owner. Photographs have their own route."""
+    """The logo for any user, mark and stamp for staff, a signature for its owner. Photographs have another route."""
     laboratory, user = request.laboratory, request.user
-    if pk not in (laboratory.logo_id, user.signature_id, user.is_lab_staff and laboratory.accreditation_mark_id):
+    for_staff = (laboratory.accreditation_mark_id, laboratory.stamp_id) if user.is_lab_staff else ()
+    if pk not in (laboratory.logo_id, user.signature_id, *for_staff):
         raise Http404
     found = get_object_or_404(Image, pk=pk)
     return HttpResponse(found.content, content_type=found.content_type)
