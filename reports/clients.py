@@ -35,7 +35,9 @@ def correct_client(
     for old in reissue.withdrawn:
         services.withdraw(old, by=by, reason=reason)
         try:
-            new = services.issue(old.kind, project, list(old.samples.all()), by=by, site=site, remarks=old.remarks)
+            new = services.issue(
+                old.kind, project, list(old.samples.all()), by=by, site=site, remarks=old.remarks, contents=old.chosen
+            )
         except ValidationError as refusal:
             reissue.held_back.append(f"In place of {old.number}: {' '.join(refusal.messages)}")
         else:

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from accounts.models import Client, Kept, Record, User
 from accounts.models.base import KeptQuerySet
+from reports.contents import Contents
 from samples.models import Project, Sample, Scoped
 from soilcalc.conformity import Verdict
 from tests_app.models import TestRecord
@@ -72,6 +73,7 @@ class Certificate(Record):
     tests = models.ManyToManyField(TestRecord, related_name="certificates")
     subject = models.CharField(max_length=300)
     remarks = models.TextField(blank=True)
+    contents = models.JSONField(default=dict)  # the engineer's choices; see `chosen`
 
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="replaced_by")
     reason = models.TextField(blank=True)  # for this revision
@@ -105,6 +107,10 @@ class Certificate(Record):
         return self.sample_id
 
     @property
+    def chosen(self) -> Contents:
+        return Contents.read(self.contents)
+
+    @property
     def is_current(self) -> bool:
         return self.status == self.State.CURRENT
 
@@ -120,6 +126,8 @@ class Certificate(Record):
         """Of all that never changes after issue. Audit rows depend on this very list."""
         links = [self.client_id, self.project_id, self.sample_id, self.replaces_id, self.issued_by_id]
         texts = [self.kind, self.first_number, self.ulr, self.subject, self.remarks, self.reason, self.check_key]
+        if self.contents:  # those issued before there were any keep their fingerprint
+            texts.append(json.dumps(self.contents, sort_keys=True))
         samples = Certificate.samples.through.objects.filter(certificate=self).values_list("sample", flat=True)
         tests = Certificate.tests.through.objects.filter(certificate=self).values_list("testrecord", flat=True)
         covered = sorted(map(str, [*samples, *tests]))

@@ -40,10 +40,11 @@ MOST_COMPARED = 2000
 class Row:
     sample: Sample
     data: Summary
+    system: str = ""  # of its symbol, where that is not the project's own
 
     @property
     def symbol(self) -> str:
-        return str(self.data["classes"][class_system(self.sample.project.standard)]["symbol"] or "")
+        return str(self.data["classes"][self.system or class_system(self.sample.project.standard)]["symbol"] or "")
 
     @property
     def shown(self) -> Json:
@@ -68,7 +69,9 @@ def natural(name: str) -> list[Any]:
 def classes(data: Summary, standard: Standard) -> list[Json]:
     """The project's own system first."""
     order = sorted(SYSTEMS, key=lambda system: system != class_system(standard))
-    verdicts: list[Json] = [{**data["classes"][system], "system": SYSTEMS[system].title} for system in order]
+    verdicts: list[Json] = [
+        {**data["classes"][system], "key": str(system), "system": SYSTEMS[system].title} for system in order
+    ]
     return [one | {"needs": " and ".join(MISSING_TESTS[test] for test in one["missing"])} for one in verdicts]
 
 
@@ -93,6 +96,10 @@ def _limits(row: Row, name: str = "", url: str = "") -> list[Limits]:
     return [Limits(limit, index, name, url)] if limit is not None and index is not None else []
 
 
+def describe_sample_plasticity(row: Row, standard: Standard) -> Chart | None:
+    return describe_plasticity(_limits(row), standard)
+
+
 def small_charts(row: Row, tests: Iterable[TestRecord], standard: Standard) -> list[tuple[str, str, str]]:
     """Name, title and drawing of each chart but the sample's joined grading curve."""
     return [(name, title, as_svg(chart)) for name, title, chart in describe_small_charts(row, tests, standard)]
@@ -104,20 +111,20 @@ def describe_small_charts(row: Row, tests: Iterable[TestRecord], standard: Stand
     after_limits = 0
     for test in tests:
         if str(test.pk) not in joined:
-            charts += _charts_of(test)
+            charts += charts_of_test(test)
         if test.definition.group in ("Water content", "Specific gravity", "Particle size", "Limits"):
             after_limits = len(charts)
-    if plasticity := describe_plasticity(_limits(row), standard):
+    if plasticity := describe_sample_plasticity(row, standard):
         charts.insert(after_limits, NamedChart("plasticity", "Plasticity chart", plasticity))
     return charts
 
 
-def _charts_of(test: TestRecord) -> list[NamedChart]:
+def charts_of_test(test: TestRecord, *, with_run: bool = True) -> list[NamedChart]:
     """Named and titled so as to stand beside other tests' charts."""
     charts = []
     for index, (name, title, chart) in enumerate(charts_in(test.units, test.definition, test.results, test.rules)):
         address = f"{test.pk}-{name}" if index else str(test.pk)
-        heading = f"{title}, {test.run_name}" if test.run_name else title
+        heading = f"{title}, {test.run_name}" if test.run_name and with_run else title
         charts.append(NamedChart(address, heading, chart))
     return charts
 

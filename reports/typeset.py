@@ -4,37 +4,28 @@ import base64
 import io
 import json
 import re
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from pathlib import Path
+from dataclasses import asdict
 from typing import Any
 
-import fontpkg_ibm_plex_sans
-import fontpkg_noto_sans_devanagari
-import fontpkg_noto_sans_tamil
-import fontpkg_noto_sans_telugu
 import segno
 import typst
 from django.core.exceptions import ValidationError
 from PIL import Image as Pillow
 
+from accounts import stationery
 from accounts.models import Image
+from reports import press
+from reports.documents import fitting, pages
+from reports.press import FONTS as FONTS
+from reports.press import TEMPLATES as TEMPLATES
 
-TEMPLATES = Path(__file__).parent / "typst"
-FONTS = (fontpkg_ibm_plex_sans, fontpkg_noto_sans_devanagari, fontpkg_noto_sans_tamil, fontpkg_noto_sans_telugu)
+LONG_DOCUMENT = 1_500_000  # letters of JSON
 _INVISIBLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufeff\ufffe\uffff]")
 # One thread, as the compilers are shared and each thread that compiled would keep a heap of its own.
 _press = ThreadPoolExecutor(1, "typst")
-
-
-@cache
-def _fonts() -> typst.Fonts:
-    return typst.Fonts(font_paths=[str(package.ROOT / "files") for package in FONTS])
-
-
-@cache
-def _compiler(template: str) -> typst.Compiler:
-    return typst.Compiler(str(TEMPLATES / f"{template}.typ"), root=str(TEMPLATES), font_paths=_fonts())
 
 
 def _printable(value: Any) -> Any:
@@ -49,24 +40,48 @@ def _printable(value: Any) -> Any:
 
 def _compile(template: str, data: Any, attachment: str = "", **options: Any) -> bytes:
     inputs = {"data": json.dumps(_printable(data)), "attachment": attachment}
+    if len(inputs["data"]) > LONG_DOCUMENT:
+        return _compile_apart(template, inputs, options)
     try:
-        made = _press.submit(lambda: _compiler(template).compile(sys_inputs=inputs, **options)).result()
+        made = _press.submit(lambda: press.compiler(template).compile(sys_inputs=inputs, **options)).result()
     except typst.TypstError as error:
-        if unprintable := re.search(r"text (.+) could not be displayed", str(error)):
-            advice = "Remove it, or install a font for it on the server and restart."
-            raise ValidationError(f"No font can print {unprintable[1].strip('`')}. {advice}") from None
+        _refuse_unprintable(str(error))
         raise
     assert isinstance(made, bytes)
     return made
 
 
+def _compile_apart(template: str, inputs: dict[str, str], options: dict[str, Any]) -> bytes:
+    """In a process of its own, so that no certificate waits behind it and its memory is given back."""
+    order = json.dumps({"template": template, "inputs": inputs, "options": options}).encode()
+    done = subprocess.run([sys.executable, "-P", press.__file__], input=order, capture_output=True, check=False)
+    if done.returncode:
+        said = done.stderr.decode(errors="replace")
+        _refuse_unprintable(said)
+        raise RuntimeError(f"Typesetting ended with status {done.returncode}: {said}")
+    return done.stdout
+
+
+def _refuse_unprintable(error: str) -> None:
+    if unprintable := re.search(r"text (.+) could not be displayed", error):
+        advice = "Remove it, or install a font for it on the server and restart."
+        raise ValidationError(f"No font can print {unprintable[1].strip('`')}. {advice}") from None
+
+
 def archival_pdf(data: Any, attachment: str = "") -> bytes:
     """PDF/A-3b, the archival form that allows attached data."""
-    return _compile("document", data, attachment, format="pdf", pdf_standards=["a-3b"], pdf_tags=False)
+    document = pages.laid_out(data, stationery.PAPERS[data["paper"]])
+    return _compile("document", document, attachment, format="pdf", pdf_standards=["a-3b"], pdf_tags=False)
 
 
-def labels_pdf(labels: Any) -> bytes:
-    return _compile("labels", labels, format="pdf", pdf_tags=False)
+def labels_pdf(labels: Any, sheet: stationery.LabelSheet = stationery.LABEL_SHEETS["a4-21"]) -> bytes:
+    # The template gives a line at least twelve ems.
+    fitted = [label | {"lines": [fitting.breakable(line, 11.5, 1) for line in label["lines"]]} for label in labels]
+    return _compile("labels", {"labels": fitted, "sheet": asdict(sheet)}, format="pdf", pdf_tags=False)
+
+
+def worksheets_pdf(data: Any) -> bytes:
+    return _compile("worksheets", data, format="pdf", pdf_tags=False)
 
 
 def png(svg: str) -> bytes:

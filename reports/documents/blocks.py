@@ -1,9 +1,9 @@
-"""The blocks that `typst/document.typ` can draw, and the plain statements that they make."""
+"""The blocks that `typst/blocks.typ` can draw, and the plain statements that they make."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from typing import Literal, TypedDict
+from functools import cache, partial
+from typing import Literal, NotRequired, TypedDict
 
 from soilcalc.charts.chart import Chart as DescribedChart
 from soilcalc.charts.files import as_file
@@ -14,9 +14,13 @@ Pairs = Sequence[tuple[str, object]]
 MOST_IN_A_STRIP = 15
 
 
-class Facts(TypedDict):
-    kind: Literal["facts"]
+class _Block(TypedDict):
     title: str
+    keep: NotRequired[bool]  # on one page with the block that follows
+
+
+class Facts(_Block):
+    kind: Literal["facts"]
     columns: list[list[list[str]]]
 
 
@@ -24,11 +28,11 @@ class ShownClass(TypedDict):
     system: str
     symbol: str
     name: str
+    cited: NotRequired[str]  # the system, with its edition
 
 
-class Classes(TypedDict):
+class Classes(_Block):
     kind: Literal["classes"]
-    title: str
     classes: list[ShownClass]
 
 
@@ -38,69 +42,112 @@ class Group(TypedDict):
     rows: list[ResultRow]
 
 
-class Results(TypedDict):
-    kind: Literal["results"]
-    title: str
-    columns: list[Sequence[Group]]
-
-
-class Table(TypedDict):
-    kind: Literal["table"]
-    title: str
-    head: list[str]
-    rows: list[list[str]]
-    widths: list[int]  # shares of the spare width; 0 fits the text
-    numeric: list[bool]
-    size: float
-
-
-class Strip(TypedDict):
-    kind: Literal["strip"]
-    title: str
-    strips: list[list[list[str]]]
-
-
 class Drawing(TypedDict):
     title: str
     svg: Callable[[], str]  # called on printing, as most drafts are only compared
 
 
-class Chart(Drawing):
+class Results(_Block):
+    kind: Literal["results"]
+    columns: list[Sequence[Group]]  # two; or one, which stands beside the chart or else spreads over the page
+    chart: NotRequired[Drawing]
+
+
+class Table(_Block):
+    kind: Literal["table"]
+    head: list[str]
+    rows: list[list[str]]
+    widths: list[int]  # shares of the spare width; 0 fits the text
+    numeric: list[bool]
+    size: float
+    topics: NotRequired[list[str]]  # of each column; neighbours share a band above the heads
+    is_of_its_day: NotRequired[bool]  # true when printed, whatever happens later, and so no statement
+
+
+class Strip(_Block):
+    kind: Literal["strip"]
+    strips: list[list[list[str]]]
+
+
+class Chart(_Block):
     kind: Literal["chart"]
+    svg: Callable[[], str]
+    width_mm: NotRequired[float]  # of a drawing to scale; others fill the width
 
 
-class Charts(TypedDict):
+class Charts(_Block):
     kind: Literal["charts"]
-    title: str
     charts: list[Drawing]
 
 
-class Notes(TypedDict):
+class Notes(_Block):
     kind: Literal["notes"]
-    title: str
     lines: list[str]
+    is_prose: NotRequired[bool]  # each line is a paragraph
 
 
-class Banner(TypedDict):
+class Banner(_Block):
     kind: Literal["verdict"]
-    title: str
     word: str
     text: str
 
 
-class Cover(TypedDict):
+class Cover(_Block):
     kind: Literal["cover"]
-    title: str
     text: str
 
 
-class PageBreak(TypedDict):
+class Heading(_Block):
+    kind: Literal["heading"]
+    level: int  # in the table of contents
+
+
+class TableOfContents(_Block):
+    kind: Literal["contents"]
+
+
+class PageBreak(_Block):
     kind: Literal["break"]
-    title: str
+    about: NotRequired[str]  # at the head of the pages that follow
+    is_landscape: NotRequired[bool]
 
 
-Block = Facts | Classes | Results | Table | Strip | Chart | Charts | Notes | Banner | Cover | PageBreak
+Block = (
+    Facts
+    | Classes
+    | Results
+    | Table
+    | Strip
+    | Chart
+    | Charts
+    | Notes
+    | Banner
+    | Cover
+    | Heading
+    | TableOfContents
+    | PageBreak
+)
 PAGE_BREAK: PageBreak = {"kind": "break", "title": ""}
+
+
+def new_page(about: str = "", *, is_landscape: bool = False) -> PageBreak:
+    return {"kind": "break", "title": "", "about": about, "is_landscape": is_landscape}
+
+
+def landscape(content: Iterable[Block], about: str = "") -> list[Block]:
+    """On landscape pages of their own. A document that begins or ends so has its letterhead or signatures there."""
+    return [new_page(about, is_landscape=True), *content, PAGE_BREAK]
+
+
+def together(content: Sequence[Block]) -> list[Block]:
+    """On one page, where one page can hold them."""
+    for block in content[:-1]:
+        block["keep"] = True
+    return list(content)
+
+
+def heading(title: str, level: int = 1) -> Heading:
+    return {"kind": "heading", "title": title, "level": level}
 
 
 def _filled(pairs: Pairs) -> list[list[str]]:
@@ -120,6 +167,16 @@ def results(title: str, groups: Sequence[Group]) -> Results:
 
     cut = min(range(1, len(groups) + 1), key=longer_column, default=0)
     return {"kind": "results", "title": title, "columns": [groups[:cut], groups[cut:]]}
+
+
+def spread(group: Group) -> Results:
+    """One group across the page, above a wide chart."""
+    return {"kind": "results", "title": "", "columns": [[group]]}
+
+
+def beside(groups: Sequence[Group], title: str, svg: DescribedChart | str) -> Results:
+    """Results on the left, and their chart on the right."""
+    return {"kind": "results", "title": "", "columns": [groups], "chart": {"title": title, "svg": partial(as_svg, svg)}}
 
 
 def table(title: str, head: Sequence[str], rows: Sequence[Sequence[object]], layout: str, size: float = 7.8) -> Table:
@@ -160,7 +217,7 @@ def figure(title: str, described: DescribedChart | None) -> list[Block]:
     """Drawn by matplotlib."""
     if described is None:
         return []
-    return [{"kind": "chart", "title": title, "svg": lambda: as_file(described, "svg").decode()}]
+    return [{"kind": "chart", "title": title, "svg": cache(lambda: as_file(described, "svg").decode())}]
 
 
 def charts(titled: Iterable[tuple[str, DescribedChart | str | None]]) -> list[Block]:
@@ -168,9 +225,15 @@ def charts(titled: Iterable[tuple[str, DescribedChart | str | None]]) -> list[Bl
     return [{"kind": "charts", "title": "", "charts": drawn}] if drawn else []
 
 
-def notes(title: str, lines: Iterable[str]) -> list[Block]:
-    kept = [line for line in dict.fromkeys(lines) if line]
+def notes(title: str, lines: Iterable[str], *, keeps_repeats: bool = False) -> list[Block]:
+    kept = [line for line in (lines if keeps_repeats else dict.fromkeys(lines)) if line]
     return [{"kind": "notes", "title": title, "lines": kept}] if kept else []
+
+
+def prose(title: str, text: str) -> list[Block]:
+    """What a person wrote, a paragraph to each line."""
+    paragraphs = [line.strip() for line in text.splitlines() if line.strip()]
+    return [{"kind": "notes", "title": title, "lines": paragraphs, "is_prose": True}] if paragraphs else []
 
 
 def banner(word: str, text: str) -> Banner:
@@ -195,7 +258,7 @@ def _stated(block: Block) -> Iterator[tuple[str, str]]:
             yield f"Class by {one['system']}", f"{one['symbol']} {one['name']}"
     elif block["kind"] == "results":
         yield from _stated_results(block)
-    elif block["kind"] == "table":
+    elif block["kind"] == "table" and not block.get("is_of_its_day"):
         yield from _stated_cells(block)
     elif block["kind"] == "strip":
         yield from _stated_points(block)

@@ -8,22 +8,27 @@ from functools import cached_property
 
 from accounts.models import Laboratory
 from accounts.templatetags.pages import day
+from reports.contents import FIRST_LAYOUT, Contents
 from reports.documents import blocks
 from reports.documents.blocks import Block
-from reports.documents.facts import Facts, facts_of
+from reports.documents.facts import Facts, facts_of, order_numbers, samplers
 from reports.documents.work import Work, gather
 from reports.models import Certificate, sha256
 from reports.overview import Row
 from samples.models import Project, Sample
 from soilcalc.conformity import DECISION_RULE, NOT_JUDGED, Judgement, Requirement, Verdict
 from soilcalc.display import printed
+from soilcalc.editions import cite
 from soilcalc.errors import Json
+from soilcalc.registry import all_methods
+from soilcalc.working_notes import without_working_notes
 from tests_app.models import TestRecord
 from tests_app.models.record import REFERENCE_DENSITY
 
 VERDICTS = {True: "Pass", False: "Fail", None: NOT_JUDGED}
 AGAINST = "Against the specification"
-_ATTACHED = ("method", "standard", "results", "reported", "deviations", "other_laboratory", "calculation_version")
+MOST_LISTED = 12
+_ATTACHED = ("method", "standard", "results", "deviations", "other_laboratory", "calculation_version")
 
 
 @dataclass
@@ -38,15 +43,23 @@ class Draft:
     facts: Facts = field(default_factory=dict)
     verdict: Verdict | None = None
     judgements: dict[Sample, Judgement] = field(default_factory=dict)
-    composed_after: int | None = None  # the last audit row before its records were read, where they were locked
+    composed_after: int | None = None  # the last audit row before its records were read
+    work: Work | None = None
+    attached: Json = field(default_factory=dict)  # what more its results.json holds
 
     @classmethod
     def of(cls, work: Work, subject: str, content: list[Block], headline: list[tuple[str, str]]) -> "Draft":
         judgements = {row.sample: work.judgements[row.sample.pk] for row in work.rows}
         facts = facts_of(work)
-        return cls(
+        draft = cls(
             work.kind, work.project, subject, work.rows, work.tests, content, headline, facts, work.verdict, judgements
         )
+        draft.work = work
+        return draft
+
+    @property
+    def contents(self) -> Contents:
+        return self.work.contents if self.work else FIRST_LAYOUT
 
     @property
     def samples(self) -> list[Sample]:
@@ -58,16 +71,16 @@ class Draft:
 
     @property
     def digest(self) -> str:
-        return sha256(json.dumps({key: fact.value for key, fact in self.facts.items()}, sort_keys=True))
+        return digest_of(self.facts)
 
     def is_accredited(self, laboratory: Laboratory) -> bool:
-        scope = set(laboratory.accredited_methods)
-        return all(not test.other_laboratory and f"{test.method}:{test.standard}" in scope for test in self.tests)
+        return all(is_in_scope(test, laboratory) for test in self.tests)
 
     def as_data(self) -> list[Json]:
         tests: dict[object, list[Json]] = {}
         for test in self.tests:
-            tests.setdefault(test.sample_id, []).append(_test_data(test))
+            tests.setdefault(test.sample_id, []).append(_test_data(test, self.contents))
+        systems = self.contents.systems
         samples = []
         for row in self.rows:
             judgement = self.judgements.get(row.sample)
@@ -79,21 +92,32 @@ class Draft:
                     "depth_m": row.sample.depth,
                     "tests": tests[row.sample.pk],
                     "results": row.data["results"],
-                    "reported": row.data["reported"],
-                    "classes": row.data["classes"],
+                    "reported": without_working_notes(row.data["reported"]),
+                    "classes": {key: one for key, one in row.data["classes"].items() if key in systems or not systems},
                     "verdict": judgement.verdict if judgement else None,
                 }
             )
         return samples
 
 
-def _test_data(test: TestRecord) -> Json:
-    details = {
+def digest_of(facts: Facts) -> str:
+    return sha256(json.dumps({key: fact.value for key, fact in facts.items()}, sort_keys=True))
+
+
+def is_in_scope(test: TestRecord, laboratory: Laboratory) -> bool:
+    return not test.other_laboratory and f"{test.method}:{test.standard}" in laboratory.accredited_methods
+
+
+def _test_data(test: TestRecord, contents: Contents) -> Json:
+    details: Json = {
         "id": str(test.pk),
         "title": test.run_title,
         "tested_on": test.tested_on.isoformat() if test.tested_on else None,
         "choices": test.choices,
+        "reported": without_working_notes(test.reported),
     }
+    if contents.has_annex:
+        details["readings"] = test.readings
     return details | {name: getattr(test, name) for name in _ATTACHED}
 
 
@@ -125,16 +149,30 @@ def date_facts(rows: Sequence[Row], tests: Sequence[TestRecord]) -> blocks.Pairs
     if tested and not all(test.tested_on for test in tests):
         tested += ", where recorded"
     return [
+        ("Order no.", _some_of(order_numbers(rows))),
         ("Sampled", span(row.sample.sampled_on for row in rows)),
+        ("Sampled by", _some_of(samplers(rows))),
         ("Received", span(row.sample.received_on for row in rows) or "Not recorded"),
         ("Tested", tested or "Not recorded"),
     ]
 
 
-def method_line(test: TestRecord) -> str:
+def _some_of(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_LISTED} more" if len(names) > MOST_LISTED else ""
+    return ", ".join(names[:MOST_LISTED]) + more
+
+
+def cited(test: TestRecord, laboratory: Laboratory | None) -> str:
+    """Its standard, in the edition of the day of the test."""
+    if laboratory is None or test.other_laboratory or not laboratory.editions:
+        return test.reference
+    return cite(test.reference, laboratory.editions_on(test.tested_on))
+
+
+def method_line(test: TestRecord, laboratory: Laboratory | None = None) -> str:
     if test.other_laboratory:
         return f"{test.origin}; {test.reference}"
-    return ", ".join([test.reference, *test.variants])
+    return ", ".join([cited(test, laboratory), *test.variants])
 
 
 def variants(test: TestRecord) -> list[str]:
@@ -142,7 +180,10 @@ def variants(test: TestRecord) -> list[str]:
 
 
 def methods_table(tests: Sequence[TestRecord]) -> blocks.Table:
-    rows = dict.fromkeys((test.title, method_line(test)) for test in tests)
+    laboratory = Laboratory.current()
+    order = list(all_methods())
+    ordered = sorted(tests, key=lambda test: order.index(test.method))
+    rows = dict.fromkeys((test.title, method_line(test, laboratory)) for test in ordered)
     return blocks.table("Methods", ["Test", "Calculated to"], list(rows), "ww")
 
 
@@ -165,6 +206,13 @@ def deviation_notes(tests: Sequence[TestRecord], *, many_samples: bool) -> list[
     own = [names[test] for test in tests if test.self_approved]
     if own:
         lines.append(f"Approved by a person who entered the readings, as this laboratory allows: {', '.join(own)}.")
+    return lines
+
+
+def left_off_notes(contents: Contents) -> list[str]:
+    lines = [f"This certificate supplements {contents.supplements}."] if contents.supplements else []
+    if contents.left_off_titles:
+        lines.append(f"Not reported here: {'; '.join(contents.left_off_titles)}.")
     return lines
 
 

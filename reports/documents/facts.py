@@ -12,6 +12,7 @@ from decimal import Decimal
 
 from accounts.certified import Difference
 from accounts.templatetags.pages import day, metres
+from reports.documents import annex
 from reports.documents.work import Kind, Work
 from reports.models import Fact, sha256
 from reports.overview import Row
@@ -23,7 +24,7 @@ from soilcalc.sample import sample_outputs
 from soilcalc.unit_systems import units_named
 from tests_app.models import TestRecord
 from tests_app.services.runs import findings
-from tests_app.services.summaries import class_system, standing_runs
+from tests_app.services.summaries import standing_runs
 
 Facts = dict[str, Fact]
 _Found = Iterator[tuple[str, Fact]]
@@ -87,6 +88,15 @@ def requirements(facts: Mapping[str, Fact]) -> list[Requirement]:
     return found
 
 
+def order_numbers(rows: Iterable[Row]) -> list[str]:
+    """A sample's own stands before its project's."""
+    return sorted({row.sample.order_number or row.sample.project.order_number for row in rows} - {""})
+
+
+def samplers(rows: Iterable[Row]) -> list[str]:
+    return sorted({row.sample.sampled_by or row.sample.project.sampled_by for row in rows} - {""})
+
+
 def _text(label: str, text: str) -> Fact:
     return Fact(label, text, text)
 
@@ -108,6 +118,8 @@ def _particulars(work: Work) -> _Found:
     if not work.rows:
         return
     yield "sampled", _days("Sampled", (row.sample.sampled_on for row in work.rows))
+    yield "order", _text("Order no.", ", ".join(order_numbers(work.rows)))
+    yield "sampled_by", _text("Sampled by", ", ".join(samplers(work.rows)))
     if work.kind != Kind.FIELD_DENSITY:
         yield "received", _days("Received", (row.sample.received_on for row in work.rows))
     yield "testers", _text("Tested by", ", ".join(sorted({name for test in work.tests for name in test.testers})))
@@ -180,6 +192,8 @@ def _test(work: Work, test: TestRecord) -> _Found:
     yield "assumed", _text("Assumed values", ", ".join(value["text"] for value in assumed))
     if offer := test.reference_density:
         yield "compared_with", Fact("Compared with", offer["title"], offer["test"])
+    if work.contents.has_annex:
+        yield "observations", Fact("Observations", "Annexed", annex.digest(test))
     if obstacle := work.obstacles.get(test):
         yield STATE, Fact("State", f"It {obstacle}", "unsettled")
     yield DATA, Fact("Unrounded results", "As tested", test.results_digest())
@@ -198,7 +212,7 @@ def _derived(work: Work, row: Row, tests: list[TestRecord]) -> _Found:
         main = finding.method.gives[0]
         how = "chosen" if finding.is_chosen else "first"
         yield f"{DERIVED}/standing/{main}", Fact("Stands for the sample", finding.title, f"{finding.id} {how}")
-    for system in SYSTEMS if work.kind == Kind.SAMPLE else [class_system(work.standard)]:
+    for system in work.systems:
         soil_class = summary["classes"][system]
         symbol = soil_class["symbol"] or ""
         title = {str(key): one.title for key, one in SYSTEMS.items()}[system]

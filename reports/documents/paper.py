@@ -3,21 +3,25 @@
 import io
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
 from PIL import Image as Pillow
 
-from accounts.models import Laboratory, User
+from accounts.models import Image, Laboratory, User
 from accounts.templatetags.pages import day
 from reports import typeset
-from reports.documents import blocks, facts
+from reports.contents import PARTS, Contents
+from reports.documents import annex, blocks, facts, fitting, pages
 from reports.documents.blocks import Block
 from reports.documents.draft import Draft
 from reports.models import Certificate
+from soilcalc.charts.plot import shorten
 from soilcalc.errors import Json
 
 SNAPSHOT_FORMAT = 1
 MOST_CHANGES_PRINTED = 40
+LONGEST_CHANGE = 400
 CLOSING = (
     "The results relate only to the {} as received, or to the places tested. Results are calculated to the methods "
     "named. This document may be reproduced only in full, unless the laboratory agrees otherwise in writing."
@@ -35,7 +39,8 @@ def letterhead(laboratory: Laboratory, title: str, number: str, on: date, *, nam
     return {
         "laboratory": {
             "name": laboratory.name,
-            "lines": [line for line in lines if line],
+            "heading": fitting.breakable(laboratory.name, 230, 12),
+            "lines": [fitting.breakable(line, 230, pages.TEXT_SIZE) for line in lines if line],
             "logo": typeset.picture(laboratory.logo),
             "logo_width_mm": min(17 * width / height, 45),
         },
@@ -43,6 +48,10 @@ def letterhead(laboratory: Laboratory, title: str, number: str, on: date, *, nam
         "number": number,
         "date": {"year": on.year, "month": on.month, "day": on.day},
         "issue_line": f"Issued {day(on)}",
+        "subject": "",
+        "about": "",
+        "paper": laboratory.paper,
+        "format": "",
         "ulr": "",
         "watermark": None,
         "accreditation": None,
@@ -50,8 +59,10 @@ def letterhead(laboratory: Laboratory, title: str, number: str, on: date, *, nam
     }
 
 
-def signature(role: str, name: str, line: str = "", user: User | None = None) -> Json:
-    return {"role": role, "name": name, "line": line, "picture": typeset.picture(user.signature) if user else None}
+def signature(role: str, name: str, line: str = "", user: User | None = None, stamp: Image | None = None) -> Json:
+    images = filter(None, [user.signature if user else None, stamp])
+    pictures = [typeset.picture(image) for image in images]
+    return {"role": role, "name": pages.narrow(name, 10), "line": pages.narrow(line), "pictures": pictures}
 
 
 def changes_between(old: Mapping[str, str], new: Mapping[str, str]) -> list[Change]:
@@ -64,9 +75,22 @@ def stated(draft: Draft, remarks: str) -> dict[str, str]:
 
 def changes_since(old: Certificate, draft: Draft, remarks: str) -> list[Change]:
     """Of fact, so that a new release's wording is not listed."""
-    issued = old.facts.issued
-    changes = facts.describe(facts.differing(issued, draft.facts), issued, draft.facts)
-    return changes + changes_between({"Remarks": old.remarks}, {"Remarks": remarks})
+    issued, now, chosen = old.facts.issued, draft.facts, old.chosen
+    if draft.work and draft.kind == Certificate.Kind.PROJECT and chosen.layout != draft.contents.layout:
+        as_then = replace(draft.contents, layout=chosen.layout, systems=chosen.systems)
+        now = facts.facts_of(replace(draft.work, contents=as_then))
+    changes = facts.describe(facts.differing(issued, now), issued, now)
+    return changes + changes_between(_written(chosen, old.remarks), _written(draft.contents, remarks))
+
+
+def _written(contents: Contents, remarks: str) -> dict[str, str]:
+    return {
+        "Remarks": remarks,
+        "Introduction": contents.introduction,
+        "Discussion": contents.discussion,
+        "Not reported here": "; ".join(contents.left_off_titles),
+        "Parts left out": "; ".join(title for part, title in PARTS.items() if part not in contents.parts),
+    }
 
 
 def snapshot_of(certificate: Certificate) -> Json:
@@ -83,13 +107,15 @@ def _amendment(certificate: Certificate, changes: Sequence[Change], laboratory: 
     ]
     if len(changes) > MOST_CHANGES_PRINTED:
         lines.append(f"The first {MOST_CHANGES_PRINTED} of {len(changes)} changes follow; the attached data lists all.")
-    rows = [
-        (name, before or "(not given)", after or "(not given)")
-        for name, before, after in changes[:MOST_CHANGES_PRINTED]
-    ]
+    rows = [(name, _in_brief(before), _in_brief(after)) for name, before, after in changes[:MOST_CHANGES_PRINTED]]
     if not rows:
         return blocks.notes("Amendment", [*lines, "No result or statement has changed."])
     return [*blocks.notes("Amendment", lines), blocks.table("", ["What changed", "Was", "Is now"], rows, "www")]
+
+
+def _in_brief(text: str) -> str:
+    """The attached data has it whole."""
+    return shorten(" ".join(text.split()), LONGEST_CHANGE) or "(not given)"
 
 
 def print_certificate(
@@ -101,16 +127,22 @@ def print_certificate(
     document = _heading(certificate, draft.is_accredited(laboratory), laboratory, check_url)
     issuer = certificate.issued_by
     testers = dict.fromkeys(name for test in draft.tests for name in test.testers or [test.other_laboratory])
-    opening = 2 if draft.kind == Certificate.Kind.PROJECT else 1
+    opening = 1 + [block["kind"] for block in draft.blocks].index("facts")
+    project = f"{draft.project.code}, {draft.project.name}"
+    is_report = draft.kind == Certificate.Kind.PROJECT
+    document |= {"subject": project} if is_report else {"subject": draft.subject, "about": project}
     document["blocks"] = [
         *draft.blocks[:opening],
         *_amendment(certificate, changes, laboratory),
         *draft.blocks[opening:],
-        *blocks.notes("Remarks", [certificate.remarks]),
+        *blocks.notes("Remarks", certificate.remarks.splitlines(), keeps_repeats=True),
     ]
+    if draft.contents.has_annex:
+        document["annex"] = annex.compose(draft.tests)
+    signed = (issuer, laboratory.stamp) if check_url else ()
     document["signatures"] = [
         signature("Tested by", ", ".join(testers)),
-        signature("Authorised by", issuer.name, issuer.designation, issuer if check_url else None),
+        signature("Authorised by", issuer.name, issuer.designation, *signed),
     ]
     document["closing"] = CLOSING.format("sample" if len(draft.rows) == 1 else "samples")
     attachment = json.dumps(_snapshot(certificate, draft, changes, laboratory), ensure_ascii=False)
@@ -125,6 +157,7 @@ def _heading(certificate: Certificate, accredited: bool, laboratory: Laboratory,
         certificate.issued_at.astimezone(laboratory.zone).date(),
         names_accreditation=accredited or not laboratory.accredited_methods,
     )
+    document["format"] = laboratory.format_numbers.get(certificate.kind, "")
     if certificate.ulr:
         document |= {"ulr": certificate.ulr, "issue_line": f"ULR {certificate.ulr} · {document['issue_line']}"}
     if accredited:
@@ -151,4 +184,6 @@ def _snapshot(certificate: Certificate, draft: Draft, changes: Sequence[Change],
         "headline": draft.headline,
         "statements": stated(draft, certificate.remarks),
         "samples": draft.as_data(),
+        "left_off": draft.contents.left_off_titles,
+        **draft.attached,
     }

@@ -8,10 +8,13 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 
 from accounts.models import Laboratory
+from reports.contents import FIRST_LAYOUT, Contents
+from reports.documents.left_off import judged_without
 from reports.models import Certificate
 from reports.overview import Row
 from samples.models import Project, Sample
 from soilcalc import listing
+from soilcalc.classification.systems import SYSTEMS
 from soilcalc.conformity import COMPACTION, Judgement, Requirement, Verdict, overall
 from soilcalc.cross_checks import Description
 from soilcalc.sample import Summary, summarise
@@ -20,7 +23,7 @@ from tests_app.models import Status, TestRecord
 from tests_app.services import verdicts
 from tests_app.services.runs import findings
 from tests_app.services.sources import unsettled
-from tests_app.services.summaries import summary_of
+from tests_app.services.summaries import class_system, summary_of
 
 Kind = Certificate.Kind
 FIELD_RESULTS = ("bulk_density_g_cm3", "water_content_pct", "dry_density_g_cm3", "compaction_pct")
@@ -35,10 +38,19 @@ class Work:
     rows: list[Row] = field(default_factory=list)
     by_sample: dict[UUID, list[TestRecord]] = field(default_factory=dict)
     judgements: dict[UUID, Judgement] = field(default_factory=dict)
+    contents: Contents = FIRST_LAYOUT
+    left_off: dict[UUID, list[TestRecord]] = field(default_factory=dict)  # by sample; approved, and not reported
 
     @property
     def standard(self) -> Standard:
         return Standard(self.project.standard)
+
+    @property
+    def systems(self) -> Sequence[str]:
+        """Those whose classes it prints."""
+        if self.contents.systems:
+            return self.contents.systems
+        return [str(system) for system in (SYSTEMS if self.kind == Kind.SAMPLE else [class_system(self.standard)])]
 
     @property
     def tests(self) -> list[TestRecord]:
@@ -70,18 +82,28 @@ class Work:
         return unsettled(self.tests) | flagged
 
     def add(self, sample: Sample, tests: list[TestRecord]) -> None:
-        if self.kind == Kind.FIELD_DENSITY:
-            summary = self._field_summary(tests)
-        else:
-            summary = summary_of(sample, tests, self.laboratory, sample.overrides.all())
-        self.rows.append(Row(sample, summary))
+        off = self.left_off.get(sample.pk, [])
+        every = [*tests, *off]
+        # Judged first, since naming the runs of fewer tests undoes the names that tell all of them apart.
+        whole = self._judged(sample, every, self._summary(sample, every)) if off else None
+        summary = self._summary(sample, tests)
+        self.rows.append(Row(sample, summary, self.contents.systems[0] if self.contents.systems else ""))
         self.by_sample[sample.pk] = tests
-        in_field = verdicts.is_field_work(tests)
+        judgement = self._judged(sample, tests, summary)
+        if whole:
+            judgement = judged_without(judgement, whole, {str(test.pk) for test in off})
+        self.judgements[sample.pk] = judgement
+
+    def _summary(self, sample: Sample, tests: list[TestRecord]) -> Summary:
+        if self.kind == Kind.FIELD_DENSITY:
+            return self._field_summary(tests)
+        return summary_of(sample, tests, self.laboratory, sample.overrides.all())
+
+    def _judged(self, sample: Sample, tests: list[TestRecord], summary: Summary) -> Judgement:
+        in_field = verdicts.is_field_work([*tests, *self.left_off.get(sample.pk, [])])
         if self.kind == Kind.SAMPLE:  # a core may yet be tested further, where a test in place cannot
             in_field = in_field and sample.sample_type == verdicts.IN_PLACE
-        self.judgements[sample.pk] = verdicts.of_sample(
-            sample, tests, summary, self.requirements, self.laboratory, in_field=in_field
-        )
+        return verdicts.of_sample(sample, tests, summary, self.requirements, self.laboratory, in_field=in_field)
 
     def _field_summary(self, tests: list[TestRecord]) -> Summary:
         """With no class, nor anything else that a field density certificate does not state."""
@@ -95,6 +117,8 @@ class Work:
             raise ValidationError("This project has no client yet. Choose one in its details.")
         if not self.rows and self.kind == Kind.FIELD_DENSITY:
             raise ValidationError("None of these samples has an approved field density test.")
+        if not self.rows and (self.contents.boreholes or self.left_off):
+            raise ValidationError("These choices leave no approved test to report.", "left_off")
         if not self.rows:
             raise ValidationError("No test has been approved yet, so there is nothing to certify.")
         for test, obstacle in self.obstacles.items():
@@ -110,23 +134,27 @@ def gather(
     *,
     tests: Iterable[TestRecord] | None = None,
     requirements: list[Requirement] | None = None,
+    contents: Contents = FIRST_LAYOUT,
 ) -> Work:
     """Those of the samples that have approved tests, each summarised from these alone.
 
     `tests` and `requirements` stand in for today's.
     """
     work = Work(Kind(kind), project, laboratory, project.requirements() if requirements is None else requirements)
+    work.contents = contents
     ids = [sample.pk for sample in samples]
     if tests is None:
         tests = TestRecord.objects.filter(sample__in=ids, status=Status.APPROVED).current()
     by_sample: dict[UUID, list[TestRecord]] = {}
     for test in tests:
         if kind != Kind.FIELD_DENSITY or test.definition.is_field_density:
-            by_sample.setdefault(test.sample_id, []).append(test)
+            (by_sample if contents.takes(test) else work.left_off).setdefault(test.sample_id, []).append(test)
     found = Sample.objects.filter(pk__in=ids, project=project).select_related("borehole")
+    if contents.boreholes:
+        found = found.filter(borehole__in=contents.boreholes)
     for sample in found.prefetch_related("overrides").order_by("number"):
         sample.project = project
-        for test in by_sample.get(sample.pk, []):
+        for test in (*by_sample.get(sample.pk, []), *work.left_off.get(sample.pk, [])):
             test.sample = sample
         if sample.pk in by_sample:
             work.add(sample, by_sample[sample.pk])

@@ -1,13 +1,39 @@
-// 21 to an A4 sheet, each 63.5 by 38.1 mm.
+// Labels of any size, in the middle of their sheet. On a roll, the sheet is one label.
 #import "style.typ": *
-#set page(paper: "a4", margin: (x: 7.2mm, top: 15.1mm, bottom: 14mm))
-#set text(font: fonts, size: 8pt)
-#set par(leading: 0.45em, spacing: 0.7em)
-#grid(
-  columns: (63.5mm,) * 3, rows: 38.1mm, column-gutter: 2.5mm,
-  ..json(bytes(sys.inputs.data)).map(label => block(width: 100%, height: 100%, inset: 2.5mm, clip: true, grid(
-    columns: (24mm, 1fr), rows: 100%, column-gutter: 1.5mm, align: horizon,
-    picture(label.qr, width: 24mm),
-    { par(text(size: 13pt, bold(label.number))); for line in label.lines { par(line) } },
-  ))),
-)
+#let data = json(bytes(sys.inputs.data))
+#let sheet = data.sheet
+#let (width, height, gap) = (sheet.width_mm * 1mm, sheet.height_mm * 1mm, sheet.gap_mm * 1mm)
+#set page(width: sheet.paper.width_mm * 1mm, height: sheet.paper.height_mm * 1mm, margin: 0mm)
+#set text(font: fonts)
+#set par(leading: 0.45em, spacing: 0.6em)
+
+#let inset = calc.min(2.5mm, height / 12)
+#let is-upright = height > 0.8 * width
+#let code = if is-upright { calc.min(0.45 * height, width - 2 * inset) } else { calc.min(height - 2 * inset, 0.38 * width) }
+
+// The largest letters that leave every line whole on the label.
+#let words(label) = layout(room => {
+  let number = measure(text(size: 10pt, bold(label.number))).width
+  let at(size) = {
+    par(text(size: calc.min(1.6 * size, 9.8pt * (room.width / number)), bold(label.number)))
+    for line in label.lines { par(text(size: size, line)) }
+  }
+  let size = calc.min(room.width / 12, 13pt)
+  while size > 2.5pt and measure(at(size), width: room.width).height > room.height { size *= 0.92 }
+  at(size)
+})
+
+#let sticker(label) = block(width: width, height: height, inset: inset, clip: true, {
+  let parts = (picture(label.qr, width: code), words(label))
+  if is-upright {
+    grid(columns: 100%, rows: (code, 1fr), row-gutter: 1.5mm, align: center + horizon, ..parts)
+  } else {
+    grid(columns: (code, 1fr), rows: 100%, column-gutter: 1.5mm, align: left + horizon, ..parts)
+  }
+})
+
+#for labels in data.labels.chunks(sheet.across * sheet.down) {
+  page(place(center + horizon, grid(
+    columns: (width,) * sheet.across, rows: (height,) * sheet.down, column-gutter: gap, ..labels.map(sticker),
+  )))
+}

@@ -1,0 +1,161 @@
+"""Making text and tables fit their room, so that no word is printed over another. Lengths are in points."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from reports.documents.blocks import Table
+from soilcalc.charts.fonts import text_width
+from soilcalc.errors import Json
+
+POINTS_IN_A_MM = 72 / 25.4
+BOLD = 1.07  # times as wide as plain letters
+LEAST_SIZE = 6.0
+_MAY_BREAK = "\u200b"
+_LONGEST_WORD = 9  # in ems: a longer one may be broken in a table
+_TURNED_HEAD = 14  # in ems
+_LINE = 1.25  # in ems
+
+
+def breakable(text: str, room: float, size: float) -> str:
+    """A word that is wider than the room may be broken anywhere."""
+
+    def broken(found: re.Match[str]) -> str:
+        word = found[0]
+        if text_width(word, size) <= room:
+            return word
+        return "".join(_MAY_BREAK + letter if _may_start_a_line(word, at) else letter for at, letter in enumerate(word))
+
+    return re.sub(r"\S{2,}", broken, text) if len(text) * size > room else text
+
+
+def _may_start_a_line(word: str, at: int) -> bool:
+    """Not a vowel sign, nor the second half of a conjunct."""
+    return at > 0 and unicodedata.category(word[at])[0] != "M" and not unicodedata.combining(word[at - 1])
+
+
+def one_line(text: str, room: float, size: float) -> str:
+    """Cut short, for a page's head or foot."""
+    text = " ".join(text.split())
+    if text_width(text, size) <= room:
+        return text
+    while text and text_width(f"{text}…", size) > room:
+        text = text[:-1]
+    return f"{text.rstrip(' ,')}…"
+
+
+@dataclass
+class _Column:
+    """Widths are in ems, without padding."""
+
+    head: str
+    is_numeric: bool
+    longest_word: float
+    longest_cell: float
+    is_turned: bool = False
+
+    @classmethod
+    def of(cls, head: str, cells: set[str], is_numeric: bool) -> "_Column":
+        words = {word for cell in cells for word in ([cell] if is_numeric else cell.split())}
+        return cls(head, is_numeric, min(_widest(words), _LONGEST_WORD), _widest(cells))
+
+    @property
+    def least(self) -> float:
+        if self.is_turned:
+            lines = math.ceil(1.15 * _widest([self.head]) / _TURNED_HEAD)
+            return max(self.longest_word, lines * _LINE - 0.3)
+        return max(self.longest_word, min(_widest(self.head.split()), _LONGEST_WORD))
+
+    @property
+    def wanted(self) -> float:
+        head = 0 if self.is_turned else min(_widest(self.head.split(" (")), _LONGEST_WORD)
+        return max(self.least, self.longest_cell, head)
+
+
+def _widest(texts: Sequence[str] | set[str]) -> float:
+    return BOLD * max((text_width(text, 1) for text in texts), default=0)
+
+
+def _columns(table: Table) -> list[_Column]:
+    return [
+        _Column.of(head, {row[index] for row in table["rows"]}, table["numeric"][index])
+        for index, head in enumerate(table["head"])
+    ]
+
+
+def _squeezed(columns: list[_Column], room: float, size: float) -> tuple[float, float]:
+    """The size and padding with which they fit: first with less padding, then with turned heads, then smaller."""
+
+    def fits(padding: float) -> bool:
+        return size * sum(column.least + 2 * padding for column in columns) <= room
+
+    for padding in (0.45, 0.3):
+        if fits(padding):
+            return size, padding
+    for column in columns:
+        column.is_turned = column.is_numeric
+    padding = 0.3 if fits(0.3) else 0.2
+    return min(size, room / sum(column.least + 2 * padding for column in columns)), padding
+
+
+def is_legible(table: Table, room: float) -> bool:
+    return _squeezed(_columns(table), room, table["size"])[0] >= LEAST_SIZE
+
+
+def _widths(columns: Sequence[_Column], shares: Sequence[int], room_em: float) -> list[float]:
+    """Each has what it wants and a share of the rest; or else the widest give way, and wrap."""
+    wanted = [column.wanted for column in columns]
+    spare = room_em - sum(wanted)
+    if spare >= 0:
+        shares = shares if any(shares) else [1] * len(shares)
+        return [width + spare * share / sum(shares) for width, share in zip(wanted, shares, strict=True)]
+    least = [max(column.least, column.longest_cell) for column in columns]  # heads wrap before cells do
+    if sum(least) > room_em:
+        wanted = least
+        least = [column.least for column in columns]
+
+    def capped(cap: float) -> list[float]:
+        return [max(low, min(high, cap)) for low, high in zip(least, wanted, strict=True)]
+
+    low, high = 0.0, room_em
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if sum(capped(middle)) <= room_em else (low, middle)
+    return capped(low)
+
+
+def fitted(table: Table, room: float) -> Json:
+    """As the template draws it. Fixed widths also spare Typst measuring every cell."""
+    columns = _columns(table)
+    size, padding = _squeezed(columns, room, table["size"])
+    widths = _widths(columns, table["widths"], room / size - 2 * padding * len(columns))
+    rooms = [width / BOLD + 0.01 for width in widths]
+    turned = [_widest([column.head]) for column in columns if column.is_turned]
+    return {
+        **table,
+        "size": size,
+        "padding_em": padding,
+        "columns_em": [width + 2 * padding for width in widths],
+        "turned": [column.is_turned for column in columns],
+        "turned_em": min(max(turned, default=0), _TURNED_HEAD),
+        "head": [
+            column.head if column.is_turned else breakable(column.head, room, 1)
+            for column, room in zip(columns, rooms, strict=True)
+        ],
+        "rows": [[breakable(cell, room, 1) for cell, room in zip(row, rooms, strict=True)] for row in table["rows"]],
+        "bands": _bands(table.get("topics", []), [width + 2 * padding for width in widths]),
+    }
+
+
+def _bands(topics: Sequence[str], widths_em: Sequence[float]) -> list[tuple[str, int]]:
+    """Each topic with its count of columns. One with no room for its name goes without."""
+    bands = []
+    for topic, run in groupby(zip(topics, widths_em, strict=False), key=lambda pair: pair[0]):
+        widths = [width for _, width in run]
+        room = sum(widths) - 0.6
+        has_room = _widest(topic.split()) <= room and _widest([topic]) <= 1.9 * room
+        bands.append((topic if has_room else "", len(widths)))
+    return bands
