@@ -1,0 +1,1 @@
+"""Borehole records in and out of spreadsheets and AGS."""
