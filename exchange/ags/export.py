@@ -11,10 +11,13 @@ from exchange.ags.dictionary import Heading, headings_of, own_groups
 from exchange.ags.entries import Entry
 from exchange.ags.results import converted, is_same_unit
 from exchange.ags.writer import Fields, ascii_text
+from exchange.ground.ags_export import OWN_HEADINGS, Export, Parts
 from exchange.selection import Selected
 from samples.choices import SAMPLE_TYPES
+from samples.ground.models import BoreholeRecord
 from samples.models import Borehole, Project, Sample
 from soilcalc import units
+from soilcalc.standards import Standard
 
 OWN_CODES = SAMPLE_TYPES | {"CHAINAGE": "Road chainage", "STOCKPILE": "Stockpile"}
 
@@ -52,13 +55,20 @@ def write(
 ) -> bytes:
     groups = Groups()
     _add_opening(groups, project, laboratory, everything)
-    locations, their_units = _rows_as_sent("LOCA", boreholes)
-    samples, their_sample_units = _rows_as_sent("SAMP", [one.sample for one in selected])
-    their_units |= their_sample_units
+    records = {borehole: BoreholeRecord.of(borehole) for borehole in boreholes}
+    logged = {borehole: Export(one, Standard(project.standard)) for borehole, one in records.items() if one.version}
+    located = [_location(borehole, logged.get(borehole)) for borehole in boreholes]
+    sampled = [places.to_send(one.sample) for one in selected]
+    ground = [(one, name, row) for one in logged for name, rows in logged[one].rows().items() for row in rows]
+    their_units = _column_units([*located, *sampled, *(row for _, _, row in ground)])
+    locations = [_in_units(row, their_units) for row in located]
+    samples = [_in_units(row, their_units) for row in sampled]
     location_keys = {
         borehole.pk: groups.add("LOCA", {"LOCA_ID": borehole.name} | row, "LOCA_ID")
         for borehole, row in zip(boreholes, locations, strict=True)
     }
+    for borehole, name, parts in ground:
+        groups.add(name, location_keys[borehole.pk] | _in_units(parts, their_units))
     for one, row in zip(selected, samples, strict=True):
         place = location_keys[one.sample.borehole_id]
         found = entries.of_sample(one, laboratory, _top_m(one.sample))
@@ -69,7 +79,10 @@ def write(
     headings = {group: _headings(group, rows, their_units) for group, rows in groups.rows.items()}
     if definitions := list(_definitions(headings)):
         groups.rows["DICT"] = definitions
-    return writer.write(groups.rows, headings, OWN_CODES)
+    meanings = {code: words for one in logged.values() for code, words in one.meanings.items()}
+    return writer.write(
+        groups.rows, headings, OWN_CODES | {ascii_text(code): words for code, words in meanings.items()}
+    )
 
 
 def _add_opening(groups: Groups, project: Project, laboratory: Laboratory, is_draft: bool) -> None:
@@ -102,28 +115,38 @@ def _add_entry(groups: Groups, entry: Entry, parent_keys: Fields) -> None:
         groups.add(entry.child, child | keys, number if number in headings_of(entry.child) else "")
 
 
-def _rows_as_sent(group: str, records: Sequence[Borehole | Sample]) -> tuple[list[Fields], dict[str, str]]:
-    """A row for each, and the units of the columns that go back as they came.
+def _location(borehole: Borehole, logged: Export | None) -> Parts:
+    sent, own = places.to_send(borehole)
+    of_record = logged.location() if logged else {}
+    return {heading: one for heading, one in sent.items() if heading not in of_record}, own | of_record
 
-    A column has one unit, so where files or corrections have mixed them, it is turned into the standard's.
-    """
-    parts = [places.to_send(record) for record in records]
+
+def _usual_unit(heading: str) -> str | None:
+    if heading in OWN_HEADINGS:
+        return OWN_HEADINGS[heading][0].unit
+    known = headings_of(heading[:4]).get(heading)
+    return known.unit if known else None
+
+
+def _column_units(rows: Sequence[Parts]) -> dict[str, str]:
+    """A column has one unit, so where files or corrections have mixed them, it is turned into the standard's."""
     found: dict[str, set[str]] = defaultdict(set)
-    for sent, own in parts:
+    for sent, own in rows:
         for heading, (_, unit) in sent.items():
             found[heading].add(unit)
         for heading in filter(own.get, own):
-            found[heading].add(headings_of(group)[heading].unit)
-    usual = {heading: one.unit for heading, one in headings_of(group).items()}
-    column_units = {
-        heading: next(iter(given)) if len(given) == 1 else usual.get(heading, max(given))
-        for heading, given in found.items()
-    }
-    rows = []
-    for sent, own in parts:
-        returned = {name: _in_unit(name, text, unit, column_units[name]) for name, (text, unit) in sent.items()}
-        rows.append(own | returned)
-    return rows, {heading: unit for heading, unit in column_units.items() if unit}
+            found[heading].add(_usual_unit(heading) or "")
+    column_units = {}
+    for heading, given in found.items():
+        usual = _usual_unit(heading) if len(given) > 1 else None
+        if unit := max(given) if usual is None else usual:
+            column_units[heading] = unit
+    return column_units
+
+
+def _in_units(row: Parts, column_units: dict[str, str]) -> Fields:
+    sent, own = row
+    return own | {name: _in_unit(name, text, unit, column_units.get(name, "")) for name, (text, unit) in sent.items()}
 
 
 def _in_unit(heading: str, text: str, unit: str, wanted: str) -> str:
@@ -166,7 +189,7 @@ def _headings(group: str, rows: Sequence[Fields], their_units: dict[str, str]) -
     known = dict(headings_of(group))
     for row in rows:
         for name in row.keys() - known.keys():
-            known[name] = Heading("X")
+            known[name] = OWN_HEADINGS[name][0] if name in OWN_HEADINGS else Heading("X")
     others = sorted(known.keys() - headings_of(group).keys())
     return {
         name: Heading(known[name].type, their_units.get(name, known[name].unit), known[name].is_key)
@@ -189,6 +212,10 @@ def _definitions(headings: dict[str, dict[str, Heading]]) -> Iterator[Fields]:
                     "DICT_HDNG": name,
                     "DICT_STAT": "KEY" if heading.is_key else "OTHER",
                     "DICT_DTYP": heading.type,
-                    "DICT_DESC": ascii_text(own[group].meanings.get(name, name) if group in own else "As received"),
+                    "DICT_DESC": ascii_text(own[group].meanings.get(name, name) if group in own else _meaning(name)),
                     "DICT_UNIT": ascii_text(heading.unit),
                 }
+
+
+def _meaning(heading: str) -> str:
+    return OWN_HEADINGS[heading][1] if heading in OWN_HEADINGS else "As received"

@@ -8,10 +8,11 @@ from accounts import records
 from accounts.models import Client
 from exchange.ags import mappings, places, schedule
 from exchange.ags.entries import laboratory_heading
-from exchange.ags.reader import Group, Row
+from exchange.ags.reader import ABOUT_THE_FILE, Group, Row
 from exchange.ags.register import IN_PLACE, Register
 from exchange.ags.results import OUR_SUFFIX, Result, depth_key, in_standard_units, kept_fields, results_of
 from exchange.ags.writer import ascii_text
+from exchange.ground import ags_intake as ground_intake
 from exchange.report import Intake
 from samples.models import Sample
 from soilcalc.errors import Json
@@ -50,6 +51,7 @@ def take_in(groups: dict[str, Group], intake: Intake) -> None:
         report.note("The file has results, so its schedule of tests (LBST) was not made into orders.")
         report.left_out["LBST"], scheduled = len(scheduled), []
     register = Register(groups, intake)
+    ground_intake.take_in(groups, register, intake)
     register.add_samples([*((result.group, result.row) for result in results), *(("LBST", row) for row in scheduled)])
     by_sample: dict[Sample, list[Result]] = defaultdict(list)
     for result in results:
@@ -61,9 +63,8 @@ def take_in(groups: dict[str, Group], intake: Intake) -> None:
         intake.progress(done / len(by_sample))
     wanted = [(sample, row) for row in scheduled if (sample := register.sample(row))]
     schedule.order(wanted, intake, groups.get("LBST", Group("LBST")).units.get("LBST_DUE", ""))
-    report.groups = {
-        name: len(group.rows) for name, group in groups.items() if group.rows and name not in report.left_out
-    }
+    passed_over = {*report.left_out, *ABOUT_THE_FILE}
+    report.groups = {name: len(group.rows) for name, group in groups.items() if group.rows and name not in passed_over}
 
 
 def _give_samples_to_tests_in_place(groups: dict[str, Group]) -> None:

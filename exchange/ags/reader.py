@@ -10,6 +10,8 @@ from exchange.ags import mappings
 from exchange.report import Report
 
 _ABOUT_THE_JOB = {"PROJ", "TRAN", "LOCA", "SAMP", "LBST", "HOLE", "CLSS", "GRAD"}
+# Damage in these costs only its row, so that it never keeps a file's results out.
+_OF_THE_GROUND = {"HDPH", "HDIA", "CDIA", "GEOL", "DETL", "ISPT", "WSTG", "WSTD", "WSTK"}
 ABOUT_THE_FILE = {"ABBR", "DICT", "UNIT", "TYPE", "CODE"}
 _GROUP = re.compile(r'^[ \t]*(?:"?GROUP"?\s*,\s*"?(\w+)|"?\*\*\??(\w+))', re.MULTILINE | re.IGNORECASE)
 _DESCRIPTOR = re.compile(r'\s*"?(HEADING|UNIT|TYPE|DATA)"?\s*,', re.IGNORECASE)
@@ -22,7 +24,25 @@ _PARTS_OF_CLSS = {
     "LDEN": {"CLSS_BDEN": "LDEN_BDEN", "CLSS_DDEN": "LDEN_DDEN"},
 }
 _ALONGSIDE = {"LLPL": {"CLSS_425": "LLPL_425", "CLSS_PREP": "LLPL_PREP"}, "LDEN": {"CLSS_NMC": "LDEN_MC"}}
-_RENAMED = {"SAMP_DATE": "SAMP_DTIM", "CBRT_BOT": "CBRT_BASE"}
+_RENAMED = {
+    "SAMP_DATE": "SAMP_DTIM",
+    "CBRT_BOT": "CBRT_BASE",
+    "HDIA_HDEP": "HDIA_DPTH",
+    "HDIA_HOLE": "HDIA_DIAM",
+    "CDIA_CDEP": "CDIA_DPTH",
+    "CDIA_HOLE": "CDIA_DIAM",
+}
+_PARTS_OF_WSTK = {
+    "WSTG": {
+        "WSTK_DEP": "WSTG_DPTH",
+        "WSTK_DATE": "WSTG_DTIM",
+        "WSTK_TIME": "WSTG_TIME",
+        "WSTK_SEAL": "WSTG_SEAL",
+        "WSTK_CAS": "WSTG_CAS",
+        "WSTK_FLOW": "WSTG_REM",
+    },
+    "WSTD": {"WSTK_DEP": "WSTG_DPTH", "WSTK_NMIN": "WSTD_NMIN", "WSTK_POST": "WSTD_POST"},
+}
 
 
 @dataclass
@@ -58,7 +78,7 @@ def read(text: str, report: Report) -> dict[str, Group]:
     groups: dict[str, Group] = {"PROJ": Group("PROJ")}
     starts, line = list(_GROUP.finditer(text)), 1
     position = 0
-    used = {*_ABOUT_THE_JOB, *mappings.result_groups()}
+    used = {*_ABOUT_THE_JOB, *_OF_THE_GROUND, "ABBR", *mappings.result_groups()}
     for start, following in zip(starts, [*starts[1:], None], strict=True):
         name, line = (start[1] or start[2]).upper(), line + text.count("\n", position, start.start())
         position = start.start()
@@ -66,7 +86,7 @@ def read(text: str, report: Report) -> dict[str, Group]:
         lines = [(number, content.strip()) for number, content in lines if content.strip(" \t,")]
         if name in used:
             group = groups.setdefault(name, Group(name))
-            (_read_ags4 if start[1] else _read_ags3)(group, lines, report)
+            (_read_ags4 if start[1] else _read_ags3)(group, lines, Report() if name == "ABBR" else report)
         elif name not in ABOUT_THE_FILE:
             count = sum(
                 content.startswith('"DATA') if start[1] else not content.startswith(('"*', '"<'))
@@ -103,17 +123,24 @@ def _whole_lines(lines: list[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         yield number, " ".join(parts)
 
 
+def _refuse(group: Group, number: int, heading: str, message: str, report: Report) -> None:
+    if group.name in _OF_THE_GROUND:
+        report.leave_out(f"damaged rows of {group.name}", f"Error in {group.name}: {message} It was left out.", number)
+    else:
+        report.problem(group.name, number, heading, message)
+
+
 def _add_row(group: Group, headings: list[str], number: int, line: str, cells: list[str], report: Report) -> None:
     is_cut = line.startswith('"') and line.count('"') % 2 == 1 and not line.endswith(('"', ","))
     if not headings or any(cells[len(headings) :]) or is_cut:
         cause = "is cut off" if is_cut else f"has {len(cells)} fields for {len(headings)} headings"
-        report.problem(group.name, number, "", f"This row {cause}, so its values cannot be placed.")
+        _refuse(group, number, "", f"This row {cause}, so its values cannot be placed.", report)
         return
     row = Row(number, {})
     for heading, cell in zip(headings, cells, strict=False):
         if cell and row.fields.setdefault(heading, cell) != cell and heading:
             message = f"{heading} stands twice, with “{row[heading][:40]}” and “{cell[:40]}”. Remove one column."
-            report.problem(group.name, number, heading, message)
+            _refuse(group, number, heading, message, report)
             return
     if len(cells) < len(headings):
         row.doubt = f"{group.name}: the row has fewer fields than headings; the last ones were taken as blank."
@@ -133,7 +160,7 @@ def _read_ags4(group: Group, lines: list[tuple[int, str]], report: Report) -> No
         elif descriptor.upper() == "DATA":
             _add_row(group, headings, number, line, cells, report)
         elif descriptor.upper() != "TYPE":
-            report.problem(group.name, number, "", "This line is not a HEADING, UNIT, TYPE or DATA row.")
+            _refuse(group, number, "", "This line is not a HEADING, UNIT, TYPE or DATA row.", report)
 
 
 def _headings(cells: list[str]) -> list[str]:
@@ -197,7 +224,23 @@ def _as_ags4(groups: dict[str, Group], report: Report) -> dict[str, Group]:
                 row.fields = renamed(row.fields)
     if classification := groups.pop("CLSS", None):
         _split_classification(classification, groups, report)
+    if strikes := groups.pop("WSTK", None):
+        _split_strikes(strikes, groups)
     return groups
+
+
+def _split_strikes(wstk: Group, groups: dict[str, Group]) -> None:
+    """AGS 3 repeats a strike for each reading of its rise."""
+    seen = set()
+    for name, names in _PARTS_OF_WSTK.items():
+        group = groups.setdefault(name, Group(name))
+        group.units |= {new: wstk.units.get(old, "") for old, new in names.items()}
+        for row in wstk.rows:
+            kept = {new: row[old] for old, new in names.items() if row[old]}
+            key = name, row["LOCA_ID"], row["WSTK_DEP"], kept.get("WSTD_NMIN")
+            if key not in seen and (name == "WSTG" or len(kept) > 1):
+                group.rows.append(Row(row.line, {"LOCA_ID": row["LOCA_ID"]} | kept))
+            seen.add(key)
 
 
 def _split_classification(clss: Group, groups: dict[str, Group], report: Report) -> None:

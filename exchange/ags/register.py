@@ -37,14 +37,25 @@ class Register:
         registered = Sample.with_cancelled.filter(project=intake.project).select_related("borehole")
         self.existing = list(registered.order_by("-is_cancelled", "-number"))
         locations = groups.get("LOCA", Group("LOCA"))
+        seen = set()
         for row in locations.rows:
             try:
-                self._keep(self._borehole(row), places.as_sent(locations, row))
+                borehole, sent = self._borehole(row), places.as_sent(locations, row)
+                if borehole.name != row["LOCA_ID"]:  # but one that was merged into it
+                    continue
+                if borehole not in seen:
+                    self._correct(borehole, sent, row)
+                seen.add(borehole)
+                self._keep(borehole, sent)
             except ValidationError as refusal:
                 self.report.refused("LOCA", row.line, refusal, {"name": "LOCA_ID"})
 
     def sample(self, row: Row) -> Sample | None:
         return self.samples.get(self._key(row))
+
+    def borehole_named(self, row: Row) -> Borehole:
+        """For a row of another group than LOCA."""
+        return self._borehole(Row(row.line, {"LOCA_ID": row["LOCA_ID"]}))
 
     @staticmethod
     def _key(row: Row) -> tuple[str, ...]:
@@ -58,6 +69,23 @@ class Register:
             reason = f"Imported from {self.intake.filename}"
             values = {"ags_fields": record.ags_fields | sent}
             records.change(record, values, by=self.intake.by, seen_version=None, reason=reason)
+
+    def _correct(self, borehole: Borehole, sent: places.Sent, row: Row) -> None:
+        """A later file's level or position is taken, unless another was entered here."""
+        values = {}
+        for heading, (name, read, _) in places.OF_A_BOREHOLE.items():
+            here = getattr(borehole, name)
+            before, new = (read(*fields.get(heading, ("", ""))) for fields in (borehole.ags_fields, sent))
+            if name == "kind" or new in (None, here, before):
+                continue
+            if here == before:
+                values[name] = new
+            else:
+                self.report.note(f"{heading} differs from what was entered here, which was kept.", row.line)
+        if values:
+            reason = f"Imported from {self.intake.filename}"
+            records.change(borehole, values, by=self.intake.by, seen_version=None, reason=reason)
+            self.report.did("changed", "boreholes", borehole, ", ".join(values))
 
     def _metres(self, row: Row, heading: str) -> Decimal | None:
         value = places.length_m(row[heading])
@@ -137,7 +165,7 @@ class Register:
                 values["description"] = values["description"] or described.get(key, "")[:2000]
                 sample = Sample(**values)
                 services.check_sample(sample, self.intake.laboratory)
-                sample.borehole = values["borehole"] = self._borehole(Row(row.line, {"LOCA_ID": row["LOCA_ID"]}))
+                sample.borehole = values["borehole"] = self.borehole_named(row)
             except ValidationError as refusal:
                 self.report.refused(group, row.line, refusal, _HEADINGS)
                 continue

@@ -22,7 +22,7 @@ from soilcalc.charts.ruled_sheet import (
 )
 
 _LEFT, _TOP, _RIGHT = 52.0, 58.0, 2.0
-_COLUMN, _BEFORE, _SLOT = 24.0, 38.0, 108.0  # a borehole's column, the room to its left, and all its room
+_COLUMN, _BEFORE, _SLOT = 24.0, 38.0, 116.0  # a borehole's column, the room to its left, and all its room
 _FIGURES, _FIGURE_LINE = 7.5, 9.8
 
 

@@ -65,7 +65,8 @@ def _length(increments_mm: Sequence[int], unit: str) -> str:
     return f"{inches:.1f}".removesuffix(".0")
 
 
-def _penetration_mm(text: str, unit: str) -> int:
+def penetration_mm(text: str, unit: str) -> int:
+    """`unit` is that of a bare number."""
     typed = f"{text} {unit}" if is_bare(text) else text
     length_mm = parse_number(typed, "mm")
     if is_bare(text) and unit == "mm" and length_mm % 1:
@@ -89,7 +90,7 @@ def read_drive(text: str, unit: str = "mm") -> tuple[Increment, ...]:
         if match is None or len(parts) > 2:
             short = "50/75" if unit == "mm" else "50/3"
             raise ValueError(f"“{text[:40]}” is not a count of blows. Write 12, or {short} if the drive stopped short.")
-        increments.append(Increment(int(match[1]), _penetration_mm(match[2], unit) if match[2] else usual_mm))
+        increments.append(Increment(int(match[1]), penetration_mm(match[2], unit) if match[2] else usual_mm))
     return tuple(increments)
 
 
@@ -117,10 +118,10 @@ def read_count(text: str, unit: str = "mm") -> Count | None:
     if match is None:
         short = "50/75" if unit == "mm" else "50/3"
         raise ValueError(f"“{text[:40]}” is not an N value. Write 23; or, for a refusal, {short}, >50 or R.")
-    penetration_mm = _penetration_mm(match[2], unit) if match[2] else TEST_DRIVE_MM
-    if penetration_mm > TEST_DRIVE_MM:
+    length_mm = penetration_mm(match[2], unit) if match[2] else TEST_DRIVE_MM
+    if length_mm > TEST_DRIVE_MM:
         raise ValueError(f"“{text[:40]}” is longer than the test drive. Leave the seating drive out.")
-    return Count(int(match[1]), (penetration_mm,))
+    return Count(int(match[1]), (length_mm,))
 
 
 def write_count(count: Count | None, unit: str = "mm") -> str:
