@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 from accounts import audit, records
 from accounts.audit import audited
 from accounts.models import STAFF, User
+from samples.ground.merging import merge_records
 from samples.models import Borehole, Sample
 from samples.services import change_sample, identity
 
@@ -15,7 +16,7 @@ _PLACE = ("easting_m", "northing_m", "chainage_m", "ground_level_m", "water_tabl
 def merge_boreholes(
     mistaken: Borehole, *, into: Borehole, by: User, reason: str, seen_version: int | None = None
 ) -> Borehole:
-    """Its samples move, and so does any measurement that the other lacks. Its name then leads to the other."""
+    """Its samples and record move, and any measurement that the other lacks. Its name then leads to the other."""
     records.require_role(by, *STAFF)
     records.lock(mistaken.project)
     records.lock(mistaken, seen_version)
@@ -31,6 +32,7 @@ def merge_boreholes(
             raise ValidationError(f"{sample} would be the same sample as {twin}. Cancel one of them first.")
     lacking = {name: getattr(mistaken, name) for name in _PLACE if getattr(into, name) is None}
     records.change(into, lacking, by=by, seen_version=None, reason=reason)
+    merge_records(mistaken, into=into, by=by, reason=reason)
     Borehole.with_merged.filter(merged_into=mistaken).update(merged_into=into)
     mistaken.merged_into = into
     mistaken.version += 1
