@@ -6,6 +6,7 @@ from accounts import api_views
 from exchange import api as exchange_api
 from labsite import api_reference, views
 from reports import api as reports_api
+from reports.logs import api as logs_api
 from samples import api as samples_api
 from tests_app import api as tests_api
 
@@ -15,7 +16,7 @@ for prefix, routes in {
     "assignees": api_views.Assignees,
     "projects": reports_api.CertifiedProjects,
     "limits": samples_api.Limits,
-    "boreholes": samples_api.Boreholes,
+    "boreholes": logs_api.LoggedBoreholes,
     "samples": tests_api.TestedSamples,
     "tests": tests_api.Tests,
     "equipment": tests_api.EquipmentRegister,
@@ -34,7 +35,7 @@ api = [
 ]
 urlpatterns = [
     *(path("", include(f"{app}.urls")) for app in ("accounts", "samples", "tests_app", "reports", "exchange")),
-    path("", include("reports.logs.urls")),
+    path("", include("labsite.borehole_urls")),
     path("settings/backups/", views.backups, name="backups"),
     path("settings/serials/", views.move_serials, name="serials"),
     path("healthz", views.health, name="health"),

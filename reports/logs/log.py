@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from reports.logs import wording
+from reports.logs.penetration import Worked, worked
 from reports.logs.results import USUAL_RESULTS, tracks
 from reports.overview import Row
 from samples.ground.models import BoreholeRecord
-from samples.ground.tables import length_in, penetration_unit
+from samples.ground.tables import length_in
 from samples.models import Borehole, Project, Sample
 from soilcalc.charts.chart import Link
 from soilcalc.charts.log import Driven, Layer, Log, Taken, Water
@@ -15,7 +16,6 @@ from soilcalc.charts.log_sheets import log_sheets
 from soilcalc.ground import checks, spt
 from soilcalc.ground.record import Ground, PenetrationTest, Stratum, stratum_at
 from soilcalc.ground.soils import soils_of
-from soilcalc.standards import Standard
 
 SIZES_MM = {"a4": (180.0, 250.0), "letter": (186.0, 232.0)}  # within a report's margins
 SCALES = (25, 50, 100, 200)
@@ -55,7 +55,7 @@ def describe(borehole: Borehole, rows: Sequence[Row], results: Sequence[str], *,
         wording.particulars(borehole, ground),
         _layers(borehole, ground),
         [_taken(project, row, links) for row in rows],
-        [driven(project, ground, test) for test in ground.penetration_tests],
+        [_driven(project, *pair) for pair in zip(ground.penetration_tests, worked(project, ground), strict=True)],
         list(_water(borehole, ground)),
         tracks(project, rows, results),
         list(wording.notes(borehole, ground)),
@@ -120,17 +120,16 @@ def _taken(project: Project, row: Row, links: bool) -> Taken:
     return Taken(float(top_m), float(sample.depth_base_m or top_m), project.length(top_m), name, symbol_of(row), link)
 
 
-def driven(project: Project, ground: Ground, test: PenetrationTest) -> Driven:
-    unit, standard = penetration_unit(project.unit_system), Standard(project.standard)
-    count = spt.count_of(test)
-    result = count.text(unit).removesuffix(" (seating)") if count.n is None else f"N = {count.n}"
-    n60, corrected = spt.n60(test, standard), checks.corrected_n(ground, test, standard)
-    others = [f"{name}\xa0=\xa0{n}" for name, n in (("N60", n60), ("N′", corrected)) if n is not None]
+def _driven(project: Project, test: PenetrationTest, result: Worked) -> Driven:
+    is_in_seating = spt.count_of(test).is_in_seating
+    text = result.result.removesuffix(" (seating)") if result.n is None else f"N = {result.n}"
+    corrected = {"N60": result.n60, "N′": result.corrected_n}
+    others = [f"{name} = {n}" for name, n in corrected.items() if n is not None]
     if test.tip == "cone":
         others.append("solid cone")
-    blows = "in the seating drive" if count.is_in_seating else spt.blows_text(test, unit)
-    details = list(filter(None, [blows, ", ".join(others)]))
-    return Driven(float(test.depth_m), project.length(test.depth_m), result, details, count.n, n60, corrected)
+    details = list(filter(None, ["in the seating drive" if is_in_seating else result.blows, ", ".join(others)]))
+    depth = project.length(test.depth_m)
+    return Driven(float(test.depth_m), depth, text, details, result.n, result.n60, result.corrected_n)
 
 
 def _water(borehole: Borehole, ground: Ground) -> Iterator[Water]:

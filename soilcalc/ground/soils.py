@@ -27,6 +27,7 @@ _NOUNS = {
     r"|charnockite|phyllite|laterite|gypsum|pyroclastic",
     "void": r"void|no recovery|core loss",
 }
+LEGENDS = [soil.capitalize() for soil in _NOUNS]
 _ADJECTIVES = {
     "clay": "clayey",
     "silt": "silty",
