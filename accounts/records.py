@@ -48,7 +48,8 @@ def _changes(record: Record, before: Mapping[str, Any]) -> list[audit.Change]:
     changes: list[audit.Change] = []
     for name, old in before.items():
         new = getattr(record, name)
-        if new != old and audit.as_text(new) != audit.as_text(old):
+        is_another_record = isinstance(new, Record)  # though it may have the same name
+        if new != old and (is_another_record or audit.as_text(new) != audit.as_text(old)):
             label = str(getattr(record._meta.get_field(name), "verbose_name", name))
             changes.append((label, "", "(set)") if name in SECRET_FIELDS else (label, old, new))
     return changes
