@@ -1,5 +1,6 @@
 // Moving about a form as in a spreadsheet: Enter, the arrows, a pasted block, and new rows.
 
+import { wireRows } from "./rows.js";
 import { wireUndo } from "./undo.js";
 
 const isShown = (cell) => cell.offsetParent !== null;
@@ -36,12 +37,13 @@ export function addRow(table) {
   const [from, to] = [count - 1, count].map((index) => `${table.dataset.table}.${index}`);
   const [was, now] = [count, count + 1].map((number) => `${table.dataset.row} ${number}`);
   for (const part of row.querySelectorAll("*")) {
-    for (const name of ["name", "id", "aria-describedby", "data-table", "data-computed", "data-fault"]) {
+    for (const name of ["name", "id", "for", "aria-describedby", "data-table", "data-computed", "data-fault"]) {
       if (part.hasAttribute(name)) part.setAttribute(name, part.getAttribute(name).replace(from, to));
     }
     if (part.hasAttribute("aria-label")) part.setAttribute("aria-label", part.getAttribute("aria-label").replace(was, now));
     if (part.matches("[data-computed], .fault, .errorlist")) part.textContent = "";
-    if (part.matches("input")) part.value = "";
+    const isInnerPreset = part.matches("[data-preset]") && part.closest(".readings")?.dataset.table; // a load step's usual times
+    if (part.matches("input, textarea") && !isInnerPreset) part.value = "";
     if (part.matches("select")) part.selectedIndex = 0;
     part.removeAttribute("aria-invalid");
     part.removeAttribute("data-filled");
@@ -162,6 +164,7 @@ function onPaste(form, event) {
 
 export function wireGrid(form) {
   wireUndo(form);
+  wireRows(form);
   form.addEventListener("keydown", (event) => onKey(form, event));
   form.addEventListener("focusin", ({ target }) => (blankOnArrival = target.value ? null : target));
   form.addEventListener("paste", (event) => onPaste(form, event));
