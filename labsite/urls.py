@@ -9,6 +9,7 @@ from reports import api as reports_api
 from reports.logs import api as logs_api
 from samples import api as samples_api
 from tests_app import api as tests_api
+from tests_app import earthworks_api
 
 router = SimpleRouter(use_regex_path=False)
 for prefix, routes in {
@@ -17,6 +18,8 @@ for prefix, routes in {
     "projects": reports_api.CertifiedProjects,
     "limits": samples_api.Limits,
     "boreholes": logs_api.LoggedBoreholes,
+    "materials": earthworks_api.Materials,
+    "lots": earthworks_api.Lots,
     "samples": tests_api.TestedSamples,
     "tests": tests_api.Tests,
     "equipment": tests_api.EquipmentRegister,

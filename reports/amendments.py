@@ -3,6 +3,7 @@
 Every change is audited, so the rule is applied as each audited transaction ends. No service has to remember it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from operator import or_
@@ -20,22 +21,25 @@ from reports.documents import facts
 from reports.documents.facts import Facts
 from reports.documents.work import gather
 from reports.models import Certificate, CertificateFacts
-from samples.models import Borehole, Limit, Project, Sample
+from samples.models import Borehole, Limit, Material, Project, Sample
 from soilcalc.conformity import Verdict
-from tests_app.models import Status, TestRecord
+from tests_app.models import Lot, Status, TestRecord
+from tests_app.services import lots
 
 Kind, State = Certificate.Kind, Certificate.State
 MARKED, CLEARED, STANDS = "needs amendment", "agrees with the records again", "stands as issued"
 SAMPLES_CHECKED_AT_ONCE = 100  # beyond these, in the background; or sooner, when someone looks at the certificate
 MOST_RECORDED = 40
 # No document states anything of these. A change to any other record is taken to concern every certificate.
-NEVER_STATED = {"apitoken", "counter", "equipment", "photograph", "sealkey", "sieveset", "suite", "user"}
+NEVER_STATED = {"apitoken", "counter", "equipment", "photograph", "reference", "sealkey", "sieveset", "suite", "user"}
 
 
 def facts_now(certificate: Certificate, laboratory: Laboratory) -> Facts:
     project = Project.objects.select_related("client").get(pk=certificate.project_id)
     samples = project.samples if certificate.kind == Kind.PROJECT else certificate.samples
-    return facts.facts_of(gather(certificate.kind, project, list(samples.only("pk", "project")), laboratory))
+    return facts.facts_of(
+        gather(certificate.kind, project, list(samples.only("pk", "project")), laboratory, contents=certificate.chosen)
+    )
 
 
 def differences(certificate: Certificate) -> list[Difference]:
@@ -108,7 +112,7 @@ def _concerned(rows: Sequence[AuditEntry], last_number: int | None) -> Q | None:
     """The certificates whose facts these changes could have altered; None for none."""
     samples: set[UUID] = set()
     tested: set[UUID] = set()
-    others: dict[str, set[object]] = {"pk": set(), "project": set(), "client": set(), "samples__borehole": set()}
+    others: dict[str, set[object]] = defaultdict(set)
     reports: set[UUID] = set()
     for row in rows:
         subject = row.subject
@@ -132,11 +136,16 @@ def _concerned(rows: Sequence[AuditEntry], last_number: int | None) -> Q | None:
                 reports.add(subject.project_id)
         elif isinstance(subject, Project | Limit):
             others["project"].add(subject.project_id if isinstance(subject, Limit) else subject.pk)
+        elif isinstance(subject, Material | Lot):
+            material = subject.material if isinstance(subject, Lot) else subject
+            others["samples__material"].add(material.pk)
         elif isinstance(subject, Client):
             others["client"].add(subject.pk)
         elif not isinstance(subject, Laboratory) or "calculation" in row.new_values:  # a letterhead is of its day
             return Q()
     ways = [Q(**{f"{name}__in": ids}) for name, ids in others.items() if ids]
+    moved = Sample.objects.filter(borehole__in=others["samples__borehole"]).exclude(material=None)
+    samples |= lots.companions([*samples, *tested, *moved.values_list("pk", flat=True)])
     if samples | tested:
         comparing = TestRecord.objects.filter(compaction_test__sample__in=tested).values("sample")
         links = Certificate.samples.through.objects.filter(Q(sample__in=samples | tested) | Q(sample__in=comparing))
@@ -246,6 +255,11 @@ def _require_tenable(certificate: Certificate, keys: Sequence[str], issued: Fact
 def _passes_by_its_own_limits(certificate: Certificate, issued: Facts, keys: Sequence[str]) -> bool:
     samples = [Sample(pk=UUID(key.partition("/")[0])) for key in keys]
     work = gather(
-        certificate.kind, certificate.project, samples, Laboratory.current(), requirements=facts.requirements(issued)
+        certificate.kind,
+        certificate.project,
+        samples,
+        Laboratory.current(),
+        requirements=facts.requirements(issued),
+        contents=certificate.chosen,
     )
     return work.verdict is Verdict.PASS

@@ -4,8 +4,8 @@ from accounts.models import Laboratory
 from reports.documents.draft import Draft
 from tests_app.services import derive, summaries, verdicts
 
-_OF_A_TEST = ("unusual_value", "early_date", "choose_source")
-_OF_A_SAMPLE = ("early_date", "overrule_lapsed", "other_specimen", "several_results")
+_OF_A_TEST = ("unusual_value", "early_date", "choose_source", "oversize_not_entered")
+_OF_A_SAMPLE = ("early_date", "overrule_lapsed", "other_specimen", "several_results", "oversize_not_entered")
 
 
 def before_issue(draft: Draft, laboratory: Laboratory) -> list[str]:

@@ -15,9 +15,9 @@ from accounts.snapshot import consistent_read
 from reports import amendments
 from reports.documents import paper
 from reports.models import Certificate, sha256
-from samples.models import Borehole, Limit, Project, Sample
+from samples.models import Borehole, Limit, Material, Project, Sample
 from soilcalc.errors import Json
-from tests_app.models import ClassOverride, Status, TestRecord
+from tests_app.models import ClassOverride, Lot, Status, TestRecord
 from tests_app.services.review import FINGERPRINT, FULL_FINGERPRINT
 
 PDF_HASH, DATA_HASH = "PDF SHA-256", "Data SHA-256"
@@ -161,7 +161,7 @@ def require_unaltered(tests: Sequence[TestRecord]) -> None:
 
 def _register_faults() -> Iterator[str]:
     """Each value that the trail recorded for what certificates are made from, against the value now."""
-    for model in (Client, Project, Limit, Borehole, Sample, ClassOverride):
+    for model in (Client, Project, Material, Limit, Lot, Borehole, Sample, ClassOverride):
         recorded: dict[str, dict[str, str]] = {}
         entries = AuditEntry.objects.filter(subject_type=model._meta.model_name, action__in=["created", "changed"])
         for entry in entries.order_by("number").only("subject_id", "changes").iterator():

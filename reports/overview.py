@@ -12,6 +12,7 @@ from soilcalc.charts.borehole import Level, describe_log
 from soilcalc.charts.chart import Chart
 from soilcalc.charts.converted import charts_in, in_units
 from soilcalc.charts.declared import NamedChart
+from soilcalc.charts.earthworks import with_chainages
 from soilcalc.charts.grading import Envelope, NamedCurve, describe_grading, describe_gradings, points_of
 from soilcalc.charts.inline import as_svg
 from soilcalc.charts.plasticity import Limits, describe_plasticity
@@ -152,7 +153,8 @@ def describe_densities(
 ) -> Chart | None:
     """By chainage when every location has one, else by date."""
     spots = [spot for spot in spots if spot.compaction_pct is not None]
-    limit = next((one for one in requirements if one.quantity == "compaction_pct"), None)
+    limits = {one.material: one for one in requirements if one.quantity == "compaction_pct"}
+    limit_of = {spot.sample: limits.get(str(spot.sample.material_id or "")) for spot in spots}
     by_date = by_date or any(spot.sample.borehole.chainage_m is None for spot in spots)
 
     def along(spot: Any) -> Any:
@@ -164,13 +166,16 @@ def describe_densities(
             float(spot.compaction_pct),
             f"{spot.sample.number}, {spot.sample.borehole.name}: {spot.compaction_pct} %",
             spot.sample.get_absolute_url() if links else "",
-            fails=bool(limit and not limit.admits(spot.compaction_pct)),
+            fails=(limit := limit_of[spot.sample]) is not None and not limit.admits(spot.compaction_pct),
         )
         for spot in spots
         if (x := along(spot)) is not None and spot.compaction_pct is not None
     ]
-    chart = describe_control(plotted, float(limit.least) if limit and limit.least else None, by_date=by_date)
-    return _in_units_of(spots[0].sample.project, chart) if spots else None
+    leasts = {limit and limit.least for limit in limit_of.values()}
+    least = leasts.pop() if len(leasts) == 1 else None  # one line cannot stand for materials that differ
+    chart = describe_control(plotted, float(least) if least else None, by_date=by_date)
+    chart = _in_units_of(spots[0].sample.project, chart) if spots else None
+    return with_chainages(chart) if chart and not by_date else chart
 
 
 def _in_units_of(project: Project, chart: Chart | None) -> Chart | None:
@@ -195,7 +200,14 @@ class Site:
         for summary in summaries.order_by("sample__number")[:MOST_COMPARED]:
             summary.sample.project = project
             rows.append(Row(summary.sample, summary.values | {"theirs": summary.has_imported}))
-        return cls(project, rows, project.requirements())
+        return cls(project, rows, project.all_requirements())
+
+    def _envelope(self) -> Envelope:
+        """Only where all the curves are of one material."""
+        sieved = [row.sample for row in self.rows if row.data["points"]]
+        if len({sample.material_id for sample in sieved}) != 1:
+            return []
+        return envelope(sieved[0].requirements(self.requirements))
 
     def _url(self, record: Sample | Borehole) -> str:
         return record.get_absolute_url() if self.links else ""
@@ -217,7 +229,7 @@ class Site:
                 for row in self.rows
                 if (points := points_of({"points": row.data["points"]}))
             ]
-            return describe_gradings(curves, standard, envelope(self.requirements))
+            return describe_gradings(curves, standard, self._envelope())
         if name == "plasticity":
             soils = [soil for row in self.rows for soil in _limits(row, self._name(row), self._url(row.sample))]
             return describe_plasticity(soils, standard, large=True)

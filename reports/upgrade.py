@@ -18,10 +18,10 @@ from accounts.models import AuditEntry, Laboratory
 from accounts.models.laboratory import DATA_FORMAT
 from reports import amendments, first_format, integrity, services
 from reports.models import Certificate
-from samples.models import Sample
+from samples.models import Project, Sample
 from soilcalc.registry import all_methods
 from tests_app.models import ClassOverride, SampleSummary, Stage, Status, TestRecord
-from tests_app.services import derive, summaries
+from tests_app.services import derive, failures, summaries
 
 _FINGERPRINTS_IN_A_ROW = 500
 _CLASSIFYING = ("Result: Gravel", "Result: Sand", "Result: Fines", "Result: Liquid limit", "Result: Plastic limit")
@@ -48,6 +48,8 @@ def _to_second_format(laboratory: Laboratory) -> None:
         _record_what_overrules_rest_on(laboratory)
         _record_fingerprints(laboratory)
         _recalculate_open_work(laboratory)
+        for project in Project.objects.filter(limits__is_active=True).distinct():
+            failures.judge_again(project)
         _compare_certificates(laboratory)
     Laboratory.objects.update(data_format=DATA_FORMAT)
 

@@ -1,5 +1,6 @@
 """API routes for projects, their limits, boreholes and samples. A client reads their own company's."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,9 +13,10 @@ from rest_framework.response import Response
 from accounts import api
 from accounts.models import User
 from samples import services
-from samples.forms import DESCRIPTION_FIELDS, ORDER_FIELDS, REGISTER_FIELDS
+from samples.forms import DESCRIPTION_FIELDS, EARTHWORKS_FIELDS, ORDER_FIELDS, REGISTER_FIELDS
 from samples.merging import merge_boreholes
 from samples.models import Borehole, Limit, Project, Sample
+from soilcalc.chainage import is_chainage, parse_chainage
 
 
 class RecordSerializer(api.Strict, serializers.ModelSerializer[Any]):
@@ -48,7 +50,22 @@ class ProjectSerializer(RecordSerializer):
         ]
 
 
+class ChainageField(serializers.DecimalField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(12, 3, min_value=Decimal(0), help_text="In metres, or written as 12+100.", **options)
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        if isinstance(data, str) and is_chainage(data):
+            try:
+                data = parse_chainage(data)
+            except ValueError as error:
+                raise serializers.ValidationError(str(error)) from None
+        return super().to_internal_value(data)
+
+
 class BoreholeSerializer(RecordSerializer):
+    chainage_m = ChainageField(required=False, allow_null=True)
+
     class Meta:
         model = Borehole
         fields = [
@@ -70,6 +87,7 @@ class SampleSerializer(RecordSerializer):
             "borehole",
             *REGISTER_FIELDS,
             *DESCRIPTION_FIELDS,
+            *EARTHWORKS_FIELDS,
             *ORDER_FIELDS,
             "is_cancelled",
             "reason",
@@ -79,7 +97,7 @@ class SampleSerializer(RecordSerializer):
 class LimitSerializer(RecordSerializer):
     class Meta:
         model = Limit
-        fields = ["id", "project", "quantity", "size_mm", "condition", "least", "most", "units", "version"]
+        fields = ["id", "project", "material", "quantity", "size_mm", "condition", "least", "most", "units", "version"]
 
 
 class ScopedViewSet(viewsets.ReadOnlyModelViewSet[Any]):
@@ -122,7 +140,7 @@ class Merge(api.Reasoned):
 
 
 class Boreholes(RecordViewSet):
-    """Boreholes, trial pits, road chainages and stockpiles."""
+    """Boreholes, trial pits, road chainages, borrow areas and stockpiles."""
 
     queryset = Borehole.objects.order_by("created_at", "pk")
     serializer_class = BoreholeSerializer
@@ -143,7 +161,9 @@ class Samples(RecordViewSet):
 
     queryset = Sample.objects.order_by("number")
     serializer_class = SampleSerializer
-    filterset_class = api.filters(Sample, "number", "client_reference", project="project", borehole="borehole")
+    filterset_class = api.filters(
+        Sample, "number", "client_reference", "layer", project="project", borehole="borehole", material="material"
+    )
 
     def get_queryset(self) -> QuerySet[Any]:
         """Staff can still read a cancelled one by its id."""
@@ -167,7 +187,7 @@ class Limits(mixins.ListModelMixin, viewsets.GenericViewSet[Limit]):
     serializer_class = LimitSerializer
     permission_classes = [api.IsStaff]
     lookup_value_converter = "uuid"
-    filterset_class = api.filters(Limit, project="project")
+    filterset_class = api.filters(Limit, project="project", material="material")
 
     def create(self, request: Request) -> Response:
         limit = services.set_limit(by=api.user_of(request), **api.valid(LimitSerializer, request))

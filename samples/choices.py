@@ -5,7 +5,8 @@ def _words(words: str) -> list[tuple[str, str]]:
     return [(word.replace(" ", "_"), word.capitalize()) for word in words.split(", ")]
 
 
-BOREHOLE_KINDS = _words("borehole, trial pit, road chainage, stockpile")
+BOREHOLE_KINDS = _words("borehole, trial pit, road chainage, borrow area, stockpile")
+SIDES = _words("left, centre, right")
 ORIGINS = _words("residual, alluvial, lacustrine, marine, aeolian, glacial till, outwash, colluvial, fill")
 PARENT_ROCKS = _words("igneous, sedimentary, metamorphic")
 STRUCTURES = _words("single grain, platy, prismatic, columnar, blocky, granular, crumb")

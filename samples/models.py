@@ -1,12 +1,14 @@
 """Projects, boreholes and samples."""
 
 import re
+from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, Self
 from uuid import UUID
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import connection, models
 from django.db.models.functions import Lower
 from django.urls import reverse
@@ -16,10 +18,12 @@ from accounts.models.base import KeptQuerySet, M
 from accounts.models.laboratory import STANDARD_CHOICES
 from accounts.templatetags.pages import metres
 from samples import choices
+from soilcalc.chainage import as_chainage
 from soilcalc.conformity import PASSING, Requirement, condition_choices, conditions_of, specifiable
 from soilcalc.standards import Standard
 from soilcalc.unit_systems import UNITS_CHOICES, Units, units_named
 
+OTHER_PROJECTS = "This material belongs to another project."
 AS_THE_PROJECT = "Blank: as for the project."
 
 
@@ -122,11 +126,75 @@ class Project(Record):
             return metres(length_m)
         return f"{converter.rounded(length_m, 'm', Standard(self.standard)):f}"
 
+    def chainage(self, chainage_m: Decimal | None) -> str:
+        """Such as 12+100."""
+        if chainage_m is None:
+            return ""
+        return as_chainage(Decimal(self.length(chainage_m)), self.unit_system.length_unit)
+
     def current_certificates(self) -> models.QuerySet[Any]:
         return self.certificates.filter(status="current").order_by("issued_at")
 
     def requirements(self) -> list[Requirement]:
-        return [limit.requirement for limit in self.limits.filter(is_active=True).order_by(*Limit.ORDER)]
+        """The default, for samples of no material."""
+        limits = self.limits.filter(is_active=True, material=None)
+        return [limit.requirement for limit in limits.order_by(*Limit.ORDER)]
+
+    def all_requirements(self) -> list[Requirement]:
+        """The default, and then all that holds for each material. See `Sample.requirements`."""
+        limits = list(self.limits.filter(is_active=True).order_by(*Limit.ORDER))
+        found = [limit.requirement for limit in limits if limit.material_id is None]
+        for material in self.materials.order_by("created_at") if limits else ():
+            found += material.requirements(limits)
+        return found
+
+
+class Material(Record):
+    """A layer or a fill with limits of its own, such as the subgrade."""
+
+    CLIENT_PATH = "project__client"
+
+    project = models.ForeignKey(Project, models.PROTECT, related_name="materials")
+    name = models.CharField(max_length=60, help_text="Such as Embankment or Subgrade.")
+    inherits_limits = models.BooleanField(
+        "also held to the project's other limits",
+        default=True,
+        help_text="A limit of its own takes the place of the project's on the same result.",
+    )
+    test_spacing_m = models.DecimalField(
+        "length that one test stands for (m)",
+        max_digits=8,
+        decimal_places=3,
+        default=Decimal(100),
+        validators=[MinValueValidator(Decimal(1))],
+        help_text="For the chart of what is untested.",
+    )
+
+    objects = Scoped["Material"].as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                Lower("name"),
+                "project",
+                name="material_name",
+                violation_error_message="This project already has a material of this name.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def requirements(self, limits: Iterable["Limit"]) -> list[Requirement]:
+        """From its project's limits in force."""
+        limits = list(limits)
+        own = {limit.subject for limit in limits if limit.material_id == self.pk}
+        found = []
+        for limit in limits:
+            is_inherited = self.inherits_limits and limit.material_id is None and not limit.is_covered_by(own)
+            if limit.material_id == self.pk or is_inherited:
+                found.append(replace(limit.requirement, material=str(self.pk), material_name=self.name))
+        return found
 
 
 class Limit(Record):
@@ -135,6 +203,7 @@ class Limit(Record):
     ORDER = ("quantity", "-size_mm", "condition")
 
     project = models.ForeignKey(Project, models.PROTECT, related_name="limits")
+    material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="limits")
     quantity = models.CharField("result", max_length=40, choices=specifiable)
     size_mm = models.DecimalField(
         "sieve (mm)", max_digits=8, decimal_places=4, null=True, blank=True, help_text="For a percentage passing only."
@@ -146,15 +215,18 @@ class Limit(Record):
         choices=condition_choices,
         help_text="Blank: for every run.",
     )
-    least = models.DecimalField("at least", max_digits=12, decimal_places=4, null=True, blank=True)
-    most = models.DecimalField("at most", max_digits=12, decimal_places=4, null=True, blank=True)
+    least = models.DecimalField("at least", max_digits=22, decimal_places=14, null=True, blank=True)
+    most = models.DecimalField("at most", max_digits=22, decimal_places=14, null=True, blank=True)
     units = models.CharField(max_length=6, choices=UNITS_CHOICES, default="SI", db_default="SI", blank=True)
     is_active = models.BooleanField("in force", default=True)
 
     def __str__(self) -> str:
-        return f"{self.project}: {self.requirement.label} {self.requirement.wording}"
+        whose = f"{self.project}, {self.material}" if self.material else self.project
+        return f"{whose}: {self.requirement.label} {self.requirement.wording}"
 
     def clean(self) -> None:
+        if self.material and self.material.project_id != self.project_id:
+            raise ValidationError({"material": OTHER_PROJECTS})
         if self.least is None and self.most is None:
             raise ValidationError({"least": "Give a lower limit, an upper limit, or both."})
         if self.least is not None and self.most is not None and self.least > self.most:
@@ -167,12 +239,20 @@ class Limit(Record):
             raise ValidationError({"condition": f"No run of this result is {self.condition}. {allowed}"})
 
     @property
+    def subject(self) -> tuple[str, Decimal | None, str]:
+        return self.quantity, self.size_mm, self.condition
+
+    def is_covered_by(self, subjects: set[tuple[str, Decimal | None, str]]) -> bool:
+        """True where another limit speaks of every run that this one does."""
+        return self.subject in subjects or (self.quantity, self.size_mm, "") in subjects
+
+    @property
     def requirement(self) -> Requirement:
         return Requirement(self.quantity, self.least, self.most, self.size_mm, self.condition, units_named(self.units))
 
 
 class Borehole(Record):
-    """Wherever samples come from: also a trial pit, a road chainage or a stockpile."""
+    """Wherever samples come from: also a trial pit, a road chainage, a borrow area or a stockpile."""
 
     CLIENT_PATH = "project__client"
 
@@ -181,7 +261,7 @@ class Borehole(Record):
     kind = models.CharField(max_length=20, choices=choices.BOREHOLE_KINDS, default="borehole")
     easting_m = _metres("easting", signed=True)
     northing_m = _metres("northing", signed=True)
-    chainage_m = _metres("chainage", help_text="12+350 is 12350.")
+    chainage_m = _metres("chainage", help_text="Such as 12+350.")
     ground_level_m = _metres("ground level", signed=True)
     water_table_m = _metres("depth to water table")
     search_name = models.CharField(max_length=200, editable=False, db_index=True, blank=True)
@@ -241,6 +321,12 @@ class Sample(Record):
     grain_shape = models.CharField(max_length=20, choices=choices.GRAIN_SHAPES, blank=True)
     organic = models.CharField("organic by eye", max_length=20, choices=choices.ORGANIC, blank=True)
     disturbance = models.CharField(max_length=20, choices=choices.DISTURBANCES, blank=True)
+    material = models.ForeignKey(Material, models.PROTECT, null=True, blank=True, related_name="samples")
+    side = models.CharField(max_length=6, choices=choices.SIDES, blank=True, default="", db_default="")
+    offset_m = _metres("offset", help_text="From the centre line.")
+    layer = models.PositiveSmallIntegerField("layer no.", null=True, blank=True, validators=[MaxValueValidator(999)])
+    level_m = _metres("level", signed=True)
+    request_number = models.CharField("contractor's request no.", max_length=60, blank=True, default="", db_default="")
     order_number = models.CharField(
         "client's order number", max_length=60, blank=True, default="", db_default="", help_text=AS_THE_PROJECT
     )
@@ -271,6 +357,14 @@ class Sample(Record):
             raise ValidationError({"depth_base_m": "The base cannot be above the top."})
         if self.sampled_on and self.received_on and self.received_on < self.sampled_on:
             raise ValidationError({"received_on": "A sample cannot be received before it is taken."})
+        if self.side == "centre" and self.offset_m:
+            raise ValidationError({"side": "A place with an offset is to the left or the right."})
+
+    def requirements(self, among: Iterable[Requirement] | None = None) -> list[Requirement]:
+        """The limits that it is held to. `among` is its project's `all_requirements`, where that is at hand."""
+        material = str(self.material_id or "")
+        among = self.project.all_requirements() if among is None else among
+        return [requirement for requirement in among if requirement.material == material]
 
     @property
     def history_sample_id(self) -> UUID:
@@ -299,7 +393,29 @@ class Sample(Record):
 
     @property
     def place(self) -> str:
-        return f"{self.borehole.name}, {self.depth_with_unit}" if self.depth else self.borehole.name
+        layer = "" if self.layer is None else f"layer {self.layer}"
+        return ", ".join(filter(None, [self.borehole.name, self.across, layer, self.depth_with_unit]))
+
+    @property
+    def across(self) -> str:
+        """Where it lies across the road, such as “3.50 m left”."""
+        if not self.offset_m:
+            return self.side
+        offset = f"{self.project.length(self.offset_m)} {self.project.unit_system.length_unit}"
+        return f"{offset} {self.side or 'off centre'}"
+
+    @property
+    def earthworks_facts(self) -> list[tuple[str, str]]:
+        """Those that it has, in words."""
+        level = self.project.length(self.level_m)
+        facts = [
+            ("Material", self.material.name if self.material else ""),
+            ("Side", self.across),
+            ("Layer", "" if self.layer is None else str(self.layer)),
+            ("Level", level and f"{level} {self.project.unit_system.length_unit}"),
+            ("Request no.", self.request_number),
+        ]
+        return [(label, text) for label, text in facts if text]
 
     @property
     def type_name(self) -> str:

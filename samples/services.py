@@ -1,6 +1,7 @@
 """Changes to projects, boreholes and samples."""
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
@@ -10,12 +11,14 @@ from django.dispatch import Signal
 from accounts import records
 from accounts.audit import audited
 from accounts.models import STAFF, Counter, Image, Laboratory, Role, User
-from samples.models import Borehole, Limit, Photograph, Project, Sample
+from samples.models import OTHER_PROJECTS, Borehole, Limit, Material, Photograph, Project, Sample
 
 # The apps above keep what they derive in step, inside the same transaction.
 standard_changed = Signal()
 units_changed = Signal()
 sample_changed = Signal()
+material_changed = Signal()
+limits_changed = Signal()
 
 
 @audited()
@@ -41,16 +44,52 @@ def set_limit(project: Project, *, by: User, seen_version: int | None = None, **
     records.require_role(by, Role.ENGINEER, Role.MANAGER)
     records.lock(project)
     same = project.limits.filter(is_active=True, quantity=values.get("quantity"), size_mm=values.get("size_mm"))
-    same = same.filter(condition=values.get("condition", ""))
-    return records.create_or_change(
+    same = same.filter(condition=values.get("condition", ""), material=values.get("material"))
+    limit = records.create_or_change(
         Limit, same.first(), {"project": project, "units": "SI"} | values, by=by, seen_version=None
     )
+    limits_changed.send(Project, project=project, quantity=limit.quantity)
+    return limit
 
 
 @audited()
 def remove_limit(limit: Limit, *, by: User) -> None:
     records.require_role(by, Role.ENGINEER, Role.MANAGER)
+    records.lock(limit.project)
     records.change(limit, {"is_active": False}, by=by, seen_version=None)
+    limits_changed.send(Project, project=limit.project, quantity=limit.quantity)
+
+
+@audited()
+def save_material(material: Material | None, *, by: User, seen_version: int | None = None, **values: Any) -> Material:
+    records.require_role(by, Role.ENGINEER, Role.MANAGER)
+    if material and values.get("project", material.project) != material.project:
+        raise ValidationError({"project": "A material stays in its project."})
+    project = records.lock(material.project if material else values["project"])
+    is_new = material is None
+    material = records.create_or_change(Material, material, values, by=by, seen_version=seen_version)
+    if not is_new:
+        limits_changed.send(Project, project=project, quantity=None)
+    return material
+
+
+@audited()
+def copy_specification(project: Project, *, source: Project, by: User) -> None:
+    """Another project's materials and limits, in place of any of the same name or on the same result."""
+    records.require_role(by, Role.ENGINEER, Role.MANAGER)
+    limits = list(source.limits.filter(is_active=True).order_by("created_at"))
+    if source == project or not limits:
+        raise ValidationError({"source": "Choose another project, and one that has limits."})
+    records.lock(project)
+    known = {material.name.casefold(): material for material in project.materials.all()}
+    copies: dict[UUID | None, Material] = {}
+    for theirs in source.materials.order_by("created_at"):
+        details = {name: getattr(theirs, name) for name in ("name", "inherits_limits", "test_spacing_m")}
+        copies[theirs.pk] = save_material(known.get(theirs.name.casefold()), by=by, project=project, **details)
+    for limit in limits:
+        values = {name: getattr(limit, name) for name in ("quantity", "size_mm", "condition", "least", "most", "units")}
+        set_limit(project, by=by, material=copies.get(limit.material_id), **values)
+    save_project(project, by=by, specification=project.specification or source.specification)
 
 
 @audited()
@@ -61,6 +100,20 @@ def save_borehole(
     if borehole and values.get("project", borehole.project) != borehole.project:
         raise ValidationError({"project": "A borehole stays in its project."})
     return records.create_or_change(Borehole, borehole, values, by=by, seen_version=seen_version)
+
+
+def place_at(project: Project, chainage_m: Decimal, *, by: User | None) -> Borehole:
+    """The location on the road, made if it is new. The caller holds the project's lock."""
+    on_the_road = project.boreholes.filter(kind="road_chainage")
+    if found := on_the_road.filter(chainage_m=chainage_m).order_by("created_at").first():
+        return found
+    name = f"Ch {project.chainage(chainage_m)}"
+    namesake = project.boreholes.filter(name=name).first()
+    if namesake and namesake.chainage_m in (None, chainage_m):
+        return save_borehole(namesake, by=by, chainage_m=chainage_m)
+    if namesake:
+        raise ValidationError({"chainage_m": f"The location named {name} has another chainage. Correct that first."})
+    return save_borehole(None, by=by, project=project, name=name, kind="road_chainage", chainage_m=chainage_m)
 
 
 class BoreholeFinder:
@@ -85,7 +138,9 @@ class BoreholeFinder:
 
 
 def check_sample(sample: Sample, laboratory: Laboratory) -> None:
-    sample.full_clean(exclude=["number", "project", "borehole"], validate_unique=False, validate_constraints=False)
+    sample.full_clean(
+        exclude=["number", "project", "borehole", "material"], validate_unique=False, validate_constraints=False
+    )
     for field in ("sampled_on", "received_on"):
         if (day := getattr(sample, field)) and day > laboratory.today():
             raise ValidationError({field: "This date is still to come."})
@@ -93,7 +148,8 @@ def check_sample(sample: Sample, laboratory: Laboratory) -> None:
 
 def identity(sample: Sample) -> tuple[object, ...]:
     """What tells one sample from another in the client's eyes."""
-    return sample.borehole_id, sample.depth_top_m, sample.client_reference, sample.sample_type, sample.ags_id
+    in_a_hole = sample.borehole_id, sample.depth_top_m, sample.client_reference, sample.sample_type, sample.ags_id
+    return *in_a_hole, sample.material_id, sample.layer, sample.side, sample.offset_m
 
 
 class RowErrors(ValidationError):
@@ -148,6 +204,8 @@ def _check_place(sample: Sample) -> None:
         raise ValidationError({"borehole": f"This borehole has been merged into {sample.borehole.merged_into}."})
     if sample.borehole.project_id != sample.project_id:
         raise ValidationError({"borehole": "This borehole belongs to another project."})
+    if sample.material and sample.material.project_id != sample.project_id:
+        raise ValidationError({"material": OTHER_PROJECTS})
 
 
 @audited()
@@ -155,9 +213,12 @@ def change_sample(
     sample: Sample, *, by: User | None, seen_version: int | None = None, reason: str = "", **values: Any
 ) -> Sample:
     records.require_role(by, *STAFF)
+    material = records.lock(sample).material if "material" in values else None
     if records.change(sample, values, by=by, seen_version=seen_version, reason=reason):
         check_sample(sample, Laboratory.current())
         _check_place(sample)
+        if "material" in values and sample.material != material:
+            material_changed.send(Sample, sample=sample, was=material, by=by, reason=reason)
         sample_changed.send(Sample, sample=sample, by=by)
     return sample
 

@@ -7,6 +7,7 @@ urlpatterns = [
     path("projects/new/", views.project_edit, name="project_new"),
     path("projects/<uuid:pk>/edit/", views.project_edit, name="project_edit"),
     path("projects/<uuid:pk>/specification/", views.specification, name="specification"),
+    path("projects/<uuid:pk>/specification/copy/", views.specification_copy, name="specification_copy"),
     path("projects/<uuid:pk>/boreholes/new/", views.borehole_new, name="borehole_new"),
     path("projects/<uuid:pk>/register/", views.register, name="register"),
     path("limits/<uuid:pk>/remove/", views.limit_remove, name="limit_remove"),

@@ -1,6 +1,8 @@
 """Pages for registering projects, boreholes and samples."""
 
 import re
+from contextlib import suppress
+from decimal import Decimal
 from functools import partial
 from typing import Any
 from uuid import UUID, uuid4, uuid5
@@ -19,8 +21,10 @@ from accounts.audit import audited
 from accounts.models import Role
 from accounts.pages import UUID_PATTERN, bind, form_page, paged, show_refusal, whole_number
 from samples import choices, forms, services
-from samples.models import Borehole, Limit, Photograph, Project, Sample
+from samples.models import Borehole, Limit, Material, Photograph, Project, Sample
+from soilcalc.chainage import is_chainage, parse_chainage
 from soilcalc.conformity import DECISION_RULE
+from soilcalc.units import convert
 
 MOST_GRID_ROWS = 500
 
@@ -78,16 +82,42 @@ def _save_project(request: Request, project: Project | None, **values: Any) -> P
 @senior
 def specification(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
+    limits = list(project.limits.filter(is_active=True).order_by(*Limit.ORDER))
     return form_page(
         request,
-        bind(forms.LimitForm, request, project=project),
+        bind(forms.LimitForm, request, project=project, initial={"material": request.GET.get("material")}),
         partial(services.set_limit, project, by=request.user),
         title="Specification",
         template="samples/specification.html",
         then=request.path,
         project=project,
-        limits=project.limits.filter(is_active=True).order_by(*Limit.ORDER),
+        limits=[limit for limit in limits if limit.material_id is None],
+        materials=[_material_card(material, limits) for material in project.materials.order_by("created_at")],
         rule=DECISION_RULE,
+    )
+
+
+def _material_card(material: Material, limits: list[Limit]) -> dict[str, Any]:
+    own = [limit for limit in limits if limit.material_id == material.pk]
+    subjects = {limit.subject for limit in own}
+    inherited = [limit for limit in limits if limit.material_id is None and not limit.is_covered_by(subjects)]
+    return {"material": material, "limits": own, "inherited": inherited if material.inherits_limits else []}
+
+
+@senior
+def specification_copy(request: Request, pk: UUID) -> HttpResponse:
+    project = get_project(request, pk)
+    return form_page(
+        request,
+        bind(forms.CopyForm, request, project=project),
+        partial(services.copy_specification, project, by=request.user),
+        title="Copy a specification",
+        intro="Its materials and limits are added to this project's, in place of any on the same result. "
+        "Reference compaction tests are not copied.",
+        then=reverse("specification", args=[pk]),
+        button="Copy",
+        done="The specification is copied.",
+        crumbs=project.crumbs,
     )
 
 
@@ -123,7 +153,7 @@ def _borehole_page(request: Request, project: Project, borehole: Borehole | None
         request,
         bind(forms.BoreholeForm, request, instance=borehole, project=project),
         partial(services.save_borehole, borehole, by=request.user, project=project),
-        title=borehole.name if borehole else "New borehole, pit, chainage or stockpile",
+        title=borehole.name if borehole else "New borehole, pit, chainage, borrow area or stockpile",
         then=reverse("boreholes", args=[project.pk]),
         crumbs=project.crumbs,
     )
@@ -134,8 +164,10 @@ def register(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
     posted = [whole_number(name.split(".")[1]) for name in request.POST if name.startswith("rows.")]
     data = request.POST if request.method == "POST" else None
+    materials = list(project.materials.order_by("created_at"))
+    day_first = request.laboratory.day_first
     rows = [
-        forms.SampleRowForm(data, row=index, project=project, day_first=request.laboratory.day_first)
+        forms.SampleRowForm(data, row=index, project=project, day_first=day_first, materials=materials)
         for index in range(min(max(posted, default=7) + 1, MOST_GRID_ROWS))
     ]
     token = request.POST.get("token") or uuid4().hex
@@ -163,6 +195,7 @@ def register(request: Request, pk: UUID) -> HttpResponse:
         "units": rows[0].units,
         "boreholes": project.boreholes.order_by("name"),
         "types": choices.SAMPLE_TYPES.values(),
+        "materials": materials,
         "kinds": choices.BOREHOLE_KINDS,
         "described": forms.DESCRIPTION_FIELDS,
         "has_errors": any(row.errors for row in filled),
@@ -174,6 +207,14 @@ def _sample_id(project: Project, row: forms.SampleRowForm, token: str) -> UUID:
     """The same each time one form sends one row. A row typed over after going back is another sample."""
     cells = [row[name].data or "" for name in row.fields]
     return uuid5(project.pk, repr([token, row.prefix, cells]))
+
+
+def _chainage_in(name: str, project: Project) -> Decimal | None:
+    unit = project.unit_system.length_unit
+    with suppress(ValueError):
+        if is_chainage(name):
+            return round(convert(parse_chainage(name, unit), unit, "m"), 3)
+    return None
 
 
 @audited()
@@ -191,7 +232,12 @@ def _register(
     for index in new:
         values: dict[str, Any] = dict(rows[index].cleaned_data)
         values["received_on"] = values["received_on"] or request.laboratory.today()
-        values["borehole"] = find(values.pop("borehole_name"), kind=kind)
+        name = values.pop("borehole_name")
+        chainage_m = _chainage_in(name, project)
+        if chainage_m is None:
+            values["borehole"] = find(name, kind=kind)
+        else:
+            values["borehole"] = find.existing(name) or services.place_at(project, chainage_m, by=request.user)
         entries.append(values)
     try:
         samples = services.register_samples(project, entries, by=request.user, ids=[ids[index] for index in new])

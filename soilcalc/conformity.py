@@ -1,10 +1,10 @@
 """Results against a specification. `decide` gives every verdict, on every page and document."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict, TypeVar
 
 from soilcalc.cross_checks import Description
 from soilcalc.curve import CURVE_OUTPUTS, Curve
@@ -27,6 +27,7 @@ DECISION_RULE = (
 )
 PASSING = "passing_pct"
 COMPACTION = "compaction_pct"
+FROM_OPTIMUM = "water_from_optimum_pct"
 NOT_JUDGED = "Not judged"
 _OF_THE_CURVE = {PASSING, *(output.key for output in CURVE_OUTPUTS)}
 _DERIVED = _OF_THE_CURVE | {output.key for output in INDEX_OUTPUTS}
@@ -50,6 +51,8 @@ class Requirement:
     size_mm: Decimal | None = None  # for a percentage passing
     condition: str = ""  # such as “soaked”; without one, the limit is on every run
     units: Units = Units.SI  # those that it was set in, and that it judges a result in
+    material: str = ""  # the id of the one whose samples it is for; without one, it is for samples that have none
+    material_name: str = field(default="", compare=False)
 
     @property
     def name(self) -> str:
@@ -96,6 +99,7 @@ class Line(TypedDict):
     passes: bool | None  # None where there is no result to judge
     decision: str
     test: str  # its id; empty for a value of the whole sample
+    is_superseded: NotRequired[bool]  # it is printed, and a test after re-rolling decides
 
 
 @dataclass(frozen=True)
@@ -114,11 +118,18 @@ class Judgement:
 
     @property
     def failures(self) -> list[Line]:
-        return [line for line in self.lines if line["passes"] is False]
+        return [line for line in _deciding(self.lines) if line["passes"] is False]
 
     @property
     def unjudged(self) -> list[Line]:
-        return [line for line in self.lines if line["passes"] is None]
+        return [line for line in _deciding(self.lines) if line["passes"] is None]
+
+
+_AnyLine = TypeVar("_AnyLine", bound=Mapping[str, Any])
+
+
+def _deciding(lines: Iterable[_AnyLine]) -> list[_AnyLine]:
+    return [line for line in lines if not line.get("is_superseded")]
 
 
 def specifiable() -> dict[str, str]:
@@ -171,13 +182,18 @@ def decide(
             lines = list(_sample_lines(requirement, summary, findings, standard))
         judgement.applying.append(requirement)
         judgement.lines.extend(lines or [_line(requirement, None)])
+    superseded = {finding.id for finding in findings if finding.is_superseded}
+    for line in judgement.lines:
+        if line["test"] in superseded:
+            line["is_superseded"] = True
+            line["decision"] += ", re-rolled"
     return judgement
 
 
 def _applies(requirement: Requirement, findings: Sequence[Finding], in_field: bool) -> bool:
     if in_field:
         return requirement.quantity in field_results()
-    if requirement.quantity == COMPACTION:  # a bag of loose soil has none
+    if requirement.quantity in (COMPACTION, FROM_OPTIMUM):  # a bag of loose soil has none
         return any(COMPACTION in finding.method.gives for finding in findings)
     return True
 
@@ -273,7 +289,7 @@ def _passes(requirement: Requirement, text: str) -> bool | None:
 
 def _verdict_of(lines: Iterable[Mapping[str, Any]]) -> Verdict | None:
     by_outcome = {True: Verdict.PASS, False: Verdict.FAIL, None: Verdict.INCOMPLETE}
-    return overall(by_outcome[line["passes"]] for line in lines)
+    return overall(by_outcome[line["passes"]] for line in _deciding(lines))
 
 
 def judge(requirements: Iterable[Requirement], summary: Mapping[str, Any], standard: Standard) -> list[Line]:

@@ -24,6 +24,7 @@ class Finding:
     run_name: str = ""  # what tells it from the sample's other runs, such as “soaked” or “run 2”
     is_chosen: bool = False  # by an engineer, to stand for the sample
     rank: int = 0  # a finding of a lower rank is preferred
+    is_superseded: bool = False  # the place has been rolled and tested again since
 
     @property
     def title(self) -> str:
@@ -89,8 +90,9 @@ def _preference(tests: Sequence[Finding]) -> tuple[int, bool, bool]:
 
 def rivals(findings: Sequence[Finding], finding: Finding) -> list[Finding]:
     """The sample's other runs that give the same main result."""
-    if not finding.method.gives:
+    if not finding.method.gives or finding.is_superseded:
         return []
+    findings = [other for other in findings if not other.is_superseded]
     main = next((key for key in finding.method.gives if finding.gives(key)), finding.method.gives[0])
     others = [other for other in findings if other.id != finding.id and other.gives(main)]
     return [other for other in others if other.method.gives[0] == main or main in CURVE_PARTS]

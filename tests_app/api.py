@@ -19,9 +19,10 @@ from soilcalc.classification.systems import SYSTEMS
 from soilcalc.errors import Refusal
 from soilcalc.interface import calculate
 from soilcalc.registry import orderable_methods
+from soilcalc.working_notes import without_working_notes
 from tests_app.api_schema import READINGS, reference
 from tests_app.models import Equipment, SampleSummary, Suite, TestRecord
-from tests_app.services import corrections, judgements, orders, review, verdicts, worksheets
+from tests_app.services import corrections, failures, in_bulk, judgements, orders, review, verdicts, worksheets
 from tests_app.services.locks import lock
 
 
@@ -38,10 +39,16 @@ class ReadingsField(serializers.JSONField):
     pass
 
 
+class _ToldField(serializers.JSONField):
+    def to_representation(self, value: Any) -> Any:
+        return without_working_notes(value)
+
+
 class ReportedTestSerializer(serializers.ModelSerializer[TestRecord]):
     """What a client may read: the results that a certificate gave them."""
 
     title = serializers.CharField(source="run_title", help_text="With what tells this run apart.")
+    reported = _ToldField()
 
     class Meta:
         model = TestRecord
@@ -57,10 +64,12 @@ class ReportedTestSerializer(serializers.ModelSerializer[TestRecord]):
             "other_laboratory",
             "specimen",
             "title",
+            "rerollings",
         ]
 
 
 class TestSerializer(ReportedTestSerializer):
+    reported = serializers.JSONField()  # type: ignore[assignment]
     readings = serializers.JSONField(help_text="As typed, finished or not.")
     entered_by = serializers.ListField(child=serializers.CharField(), source="testers")
 
@@ -86,6 +95,8 @@ class TestSerializer(ReportedTestSerializer):
             "review_flag",
             "replaces",
             "is_chosen",
+            "request_number",
+            "failure_closed",
             "calculation_version",
         ]
 
@@ -125,6 +136,11 @@ class Choices(api.Reasoned):
     choices = serializers.DictField(
         help_text='By path, such as {"origin_mm": 1.5} or {"trials.3.excluded": true}. Null resets one.'
     )
+
+
+class Rerolling(api.Versioned):
+    reason = serializers.CharField(required=False, max_length=1000)
+    request_number = serializers.CharField(required=False, max_length=60)
 
 
 class Move(api.Reasoned):
@@ -197,6 +213,26 @@ class Tests(ScopedViewSet):
         values["methods"] = [*suite, *values.get("methods", ())]
         return Response(TestSerializer(orders.order_tests(by=api.user_of(request), **values), many=True).data, 201)
 
+    @extend_schema(request=None, responses=TestSerializer(many=True))
+    @action(["post"], detail=True, url_path="recalculate-flagged", pagination_class=None, filter_backends=[])
+    def recalculate_flagged(self, request: Request, pk: str) -> Response:
+        """Recalculate every approved test that this one's change has flagged; answers with those."""
+        done = in_bulk.recalculate_flagged_by(self.get_object(), by=api.user_of(request))
+        return Response(TestSerializer(done, many=True).data)
+
+    @extend_schema(responses=TestSerializer(many=True))
+    @action(
+        detail=False,
+        permission_classes=[api.IsStaff],
+        pagination_class=None,
+        filter_backends=[],
+        url_path="open-failures",
+    )
+    def open_failures(self, request: Request) -> Response:
+        """The oldest 500 field tests that have failed, and have been neither passed after re-rolling nor closed."""
+        failed = [failure.test for failure in failures.open_failures(Laboratory.current())]
+        return Response(TestSerializer(failed, many=True).data)
+
     step_submit = _step(review.submit, "submit", api.Versioned, "Send a finished sheet for review.")
     step_recall = _step(review.recall, "recall", api.Reasoned, "Take back a submitted sheet.")
     step_approve = _step(review.approve, "approve", api.Versioned, "Approve and lock the readings.")
@@ -207,6 +243,8 @@ class Tests(ScopedViewSet):
     step_cancel = _step(review.cancel, "cancel", api.Reasoned, "Cancel a test.")
     step_choices = _step(judgements.make_choices, "choices", Choices, "Set an origin, or leave out a point.")
     step_choose = _step(judgements.choose_run, "choose", api.Reasoned, "Have this run stand for the sample.")
+    step_reroll = _step(failures.reroll, "reroll", Rerolling, "Test a failed place again; answers with the new test.")
+    step_close = _step(failures.close, "close", api.Reasoned, "Close a failure that is not to be re-rolled.")
     step_move = _step(corrections.move_readings, "move", Move, "Move the readings to the right sample.")
 
 
@@ -232,7 +270,7 @@ class TestedSamples(Samples):
         """The curve, indices, classes, checks and verdict from the sample's current tests, approved or not."""
         sample = self.get_object()
         summary = SampleSummary.of(sample)
-        tests, requirements = list(sample.tests.current()), sample.project.requirements()
+        tests, requirements = list(sample.tests.current()), sample.requirements()
         judgement = verdicts.of_sample(sample, tests, summary.values, requirements, Laboratory.current())
         state = {"progress": summary.progress, "is_provisional": summary.is_provisional}
         return Response(summary.data | state | {"verdict": judgement.verdict, "judged": judgement.lines})

@@ -31,12 +31,19 @@ def _methods(**options: Any) -> forms.MultipleChoiceField:
     return forms.MultipleChoiceField(label="Tests", choices=method_choices, widget=widget, **options)
 
 
+def reference_name(test: TestRecord) -> str:
+    shown = test.shown
+    corrected = shown.get("corrected_max_dry_density_g_cm3")
+    maximum = corrected or shown.get("max_dry_density_g_cm3")
+    names = ", ".join(filter(None, [test.sample.number, test.sample.borehole.name, test.run_name]))
+    if not maximum:
+        return f"{names}: no result yet"
+    return f"{names}: {maximum} {test.units.converter().unit('g/cm³')}" + (" with oversize" if corrected else "")
+
+
 class CompactionChoice(forms.ModelChoiceField[TestRecord]):
     def label_from_instance(self, test: TestRecord) -> str:
-        maximum = test.shown.get("max_dry_density_g_cm3")
-        unit = test.units.converter().unit("g/cm³")
-        names = filter(None, [test.sample.number, test.sample.borehole.name, test.run_name])
-        return f"{', '.join(names)}: {f'{maximum} {unit}' if maximum else 'no result yet'}"
+        return reference_name(test)
 
 
 class EquipmentChoice(forms.ModelMultipleChoiceField[Equipment]):

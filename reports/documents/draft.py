@@ -217,7 +217,11 @@ def left_off_notes(contents: Contents) -> list[str]:
 
 
 def limits_line(requirements: Iterable[Requirement]) -> str:
-    return "; ".join(f"{requirement.label} {requirement.wording}" for requirement in requirements)
+    by_material: dict[str, list[str]] = {}
+    for requirement in requirements:
+        by_material.setdefault(requirement.material_name, []).append(f"{requirement.label} {requirement.wording}")
+    lines = {name: "; ".join(limits) for name, limits in by_material.items()}
+    return ". ".join(f"{name}: {line}" if name else line for name, line in lines.items())
 
 
 def tally(verdicts: Sequence[Verdict | None]) -> str:

@@ -16,6 +16,7 @@ from reports.documents import annex
 from reports.documents.work import Kind, Work
 from reports.models import Fact, sha256
 from reports.overview import Row
+from samples.models import Sample
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.conformity import Requirement
 from soilcalc.display import result_rows
@@ -36,7 +37,7 @@ STATE = "state"
 
 
 def facts_of(work: Work) -> Facts:
-    found = [*_particulars(work), *_limits(work)]
+    found = [*_particulars(work), *_limits(work), *_lots(work)]
     for row in work.rows:
         prefix = "" if work.kind == Kind.SAMPLE else f"{row.sample.number}, "
         for key, fact in _sample(work, row):
@@ -81,10 +82,11 @@ def requirements(facts: Mapping[str, Fact]) -> list[Requirement]:
     found = []
     for key, fact in facts.items():
         if key.startswith(f"{LIMIT}/") and " to " in fact.value:
-            _, quantity, size_mm, condition = key.split("/")
+            _, quantity, size_mm, condition, *material = key.split("/")
             bounds, _, units = fact.value.partition(" in ")
             least, most = (Decimal(bound) if bound else None for bound in bounds.split(" to "))
-            found.append(Requirement(quantity, least, most, Decimal(size_mm) or None, condition, units_named(units)))
+            size = Decimal(size_mm) or None
+            found.append(Requirement(quantity, least, most, size, condition, units_named(units), *material))
     return found
 
 
@@ -138,7 +140,8 @@ def _drawn_boreholes(work: Work) -> _Found:
 
 
 def limit_key(requirement: Requirement) -> str:
-    return f"{LIMIT}/{requirement.quantity}/{plain(requirement.size_mm or 0)}/{requirement.condition}"
+    key = f"{LIMIT}/{requirement.quantity}/{plain(requirement.size_mm or 0)}/{requirement.condition}"
+    return f"{key}/{requirement.material}" if requirement.material else key
 
 
 def limit_fact(requirement: Requirement) -> Fact:
@@ -146,7 +149,33 @@ def limit_fact(requirement: Requirement) -> Fact:
     value = " to ".join("" if bound is None else f"{Decimal(bound).normalize():f}" for bound in bounds)
     if requirement.is_converted:
         value += f" in {requirement.units}"
-    return Fact(f"Limit: {requirement.label}", requirement.wording, value)
+    whose = f" for {requirement.material_name}" if requirement.material else ""
+    return Fact(f"Limit{whose}: {requirement.label}", requirement.wording, value)
+
+
+def _lots(work: Work) -> _Found:
+    for judged in work.lots:
+        lot = judged.lot
+        text = f"Layer {lot.layer}, {lot.stretch}; {lot.get_rule_display()}; tests needed: {lot.least_count}"
+        values = [
+            lot.name,
+            lot.layer,
+            metres(lot.from_chainage_m),
+            metres(lot.to_chainage_m),
+            lot.rule,
+            lot.least_count,
+        ]
+        yield f"{lot.pk}/lot", Fact(str(lot), text, repr(values))
+        if judged.verdict:
+            yield f"{lot.pk}/{DECISION}", Fact(f"{lot}, Decision", judged.verdict.label, judged.verdict.value)
+
+
+def _earthworks(work: Work, sample: Sample) -> _Found:
+    texts = dict(sample.earthworks_facts)
+    in_metres = {"Side": f"{sample.side} {metres(sample.offset_m or None)}", "Level": metres(sample.level_m)}
+    for label, text in texts.items():
+        if work.kind != Kind.PROJECT or label in ("Material", "Side", "Layer"):
+            yield f"earthworks/{label}", Fact(label, text, in_metres.get(label, text))
 
 
 def _limits(work: Work) -> _Found:
@@ -160,6 +189,7 @@ def _sample(work: Work, row: Row) -> _Found:
     sample, tests = row.sample, work.by_sample[row.sample.pk]
     yield "borehole", _text(sample.borehole.get_kind_display(), sample.borehole.name)
     yield "depth", Fact("Depth", sample.depth_with_unit, sample.depth)
+    yield from _earthworks(work, sample)
     yield "reference", _text("Client's reference", sample.client_reference)
     if work.kind == Kind.SAMPLE:
         yield "kind", Fact("Taken from", sample.borehole.get_kind_display(), sample.borehole.kind)
@@ -182,6 +212,7 @@ def _test(work: Work, test: TestRecord) -> _Found:
         text = f"{line['text']} {line['unit']}".strip()
         yield line["key"], Fact(line["label"], text, test.reported.get(line["key"]) or "")
     yield "tested_on", _days("Date of test", [test.tested_on])
+    yield "rerolled", _text("Tested", f"{test.rolling_name} {test.request_number}".strip())
     yield "specimen", _text("Specimen", test.specimen)
     yield "deviations", _text("Deviations", test.deviations)
     yield "variants", _text("Method", ", ".join(test.variants))

@@ -71,6 +71,7 @@ def _facts(work: Work, row: Row, tests: Sequence[TestRecord]) -> blocks.Facts:
         (sample.borehole.get_kind_display(), sample.borehole.name),
         ("Depth", sample.depth_with_unit),
         ("Sample type", sample.type_name),
+        *sample.earthworks_facts,
     ]
     verdict = work.verdict and f"{work.verdict.label} (see Conformity)"
     return blocks.facts(
@@ -137,10 +138,13 @@ def _conformity(project: Project, judgement: Judgement) -> list[Block]:
         scope = "This is a test in place, so its limits on field results are judged."
     elif judgement.set_aside:
         scope = "Its limit on degree of compaction is for tests in place."
+    meaning = _MEANINGS[judgement.verdict]
+    if any(line.get("is_superseded") for line in judgement.lines):
+        meaning = f"The place was re-rolled, so the later test decides. {meaning.replace(' above', ' since')}"
     return blocks.together(
         [
             blocks.table("Conformity", ["Property", "Result", "Limit", "Decision"], lines, "wwwt"),
-            blocks.banner(judgement.verdict.label, _MEANINGS[judgement.verdict]),
+            blocks.banner(judgement.verdict.label, meaning),
             *specification_note(project, is_partial=bool(judgement.unjudged), scope=scope),
         ]
     )

@@ -19,8 +19,9 @@ from soilcalc.conformity import COMPACTION, Judgement, Requirement, Verdict, ove
 from soilcalc.cross_checks import Description
 from soilcalc.sample import Summary, summarise
 from soilcalc.standards import Standard
-from tests_app.models import Status, TestRecord
-from tests_app.services import verdicts
+from tests_app.models import Lot, Status, TestRecord
+from tests_app.services import lots, verdicts
+from tests_app.services.lots import JudgedLot
 from tests_app.services.runs import findings
 from tests_app.services.sources import unsettled
 from tests_app.services.summaries import class_system, summary_of
@@ -40,6 +41,7 @@ class Work:
     judgements: dict[UUID, Judgement] = field(default_factory=dict)
     contents: Contents = FIRST_LAYOUT
     left_off: dict[UUID, list[TestRecord]] = field(default_factory=dict)  # by sample; approved, and not reported
+    lots: list[JudgedLot] = field(default_factory=list)  # of a field density certificate
 
     @property
     def standard(self) -> Standard:
@@ -58,7 +60,7 @@ class Work:
 
     @property
     def verdict(self) -> Verdict | None:
-        return overall(judgement.verdict for judgement in self.judgements.values())
+        return overall([*(one.verdict for one in self.judgements.values()), *(one.verdict for one in self.lots)])
 
     @property
     def applying(self) -> list[Requirement]:
@@ -103,7 +105,17 @@ class Work:
         in_field = verdicts.is_field_work([*tests, *self.left_off.get(sample.pk, [])])
         if self.kind == Kind.SAMPLE:  # a core may yet be tested further, where a test in place cannot
             in_field = in_field and sample.sample_type == verdicts.IN_PLACE
-        return verdicts.of_sample(sample, tests, summary, self.requirements, self.laboratory, in_field=in_field)
+        requirements = sample.requirements(self.requirements)
+        return verdicts.of_sample(sample, tests, summary, requirements, self.laboratory, in_field=in_field)
+
+    def judge_lot(self, lot: Lot, members: Sequence[UUID]) -> None:
+        reported = [pk for pk in members if pk in self.by_sample]
+        if not reported:
+            return
+        values = [value for pk in reported for value in lots.deciding_values(self.by_sample[pk])]
+        judged = lots.judge(lot, {pk: self.judgements[pk] for pk in reported}, values)
+        self.lots.append(judged)
+        self.judgements |= judged.places
 
     def _field_summary(self, tests: list[TestRecord]) -> Summary:
         """With no class, nor anything else that a field density certificate does not state."""
@@ -123,6 +135,10 @@ class Work:
             raise ValidationError("No test has been approved yet, so there is nothing to certify.")
         for test, obstacle in self.obstacles.items():
             raise ValidationError(f"{test} {obstacle}")
+        for lot, members in lots.members([judged.lot for judged in self.lots]).items():
+            # Or a lot could be made to pass by approving only its best tests.
+            for test in lots.field_tests().filter(sample__in=members).exclude(status=Status.APPROVED)[:1]:
+                raise ValidationError(f"{lot} is certified whole, and {test} is not yet approved.")
         return self
 
 
@@ -138,18 +154,21 @@ def gather(
 ) -> Work:
     """Those of the samples that have approved tests, each summarised from these alone.
 
+    A field density certificate takes in the whole of any lot that it touches.
     `tests` and `requirements` stand in for today's.
     """
-    work = Work(Kind(kind), project, laboratory, project.requirements() if requirements is None else requirements)
+    work = Work(Kind(kind), project, laboratory, project.all_requirements() if requirements is None else requirements)
     work.contents = contents
     ids = [sample.pk for sample in samples]
+    members = lots.members(lots.holding(ids)) if kind == Kind.FIELD_DENSITY else {}
+    ids += [pk for others in members.values() for pk in others]
     if tests is None:
         tests = TestRecord.objects.filter(sample__in=ids, status=Status.APPROVED).current()
     by_sample: dict[UUID, list[TestRecord]] = {}
     for test in tests:
         if kind != Kind.FIELD_DENSITY or test.definition.is_field_density:
             (by_sample if contents.takes(test) else work.left_off).setdefault(test.sample_id, []).append(test)
-    found = Sample.objects.filter(pk__in=ids, project=project).select_related("borehole")
+    found = Sample.objects.filter(pk__in=ids, project=project).select_related("borehole", "material")
     if contents.boreholes:
         found = found.filter(borehole__in=contents.boreholes)
     for sample in found.prefetch_related("overrides").order_by("number"):
@@ -158,4 +177,6 @@ def gather(
             test.sample = sample
         if sample.pk in by_sample:
             work.add(sample, by_sample[sample.pk])
+    for lot, of_lot in members.items():
+        work.judge_lot(lot, of_lot)
     return work

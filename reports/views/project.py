@@ -117,7 +117,9 @@ def _verdicts(request: Request, samples: list[Sample], requirements: list[Requir
     for sample in samples:
         if any(test.results for test in tests[sample.pk]):
             summary = SampleSummary.of(sample).values
-            judgement = verdicts.of_sample(sample, tests[sample.pk], summary, requirements, request.laboratory)
+            judgement = verdicts.of_sample(
+                sample, tests[sample.pk], summary, sample.requirements(requirements), request.laboratory
+            )
             judged[sample.pk] = judgement.verdict
     return judged
 
@@ -125,7 +127,7 @@ def _verdicts(request: Request, samples: list[Sample], requirements: list[Requir
 @staff
 def table(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
-    page, requirements = paged(request, _filtered(request, project), 100), project.requirements()
+    page, requirements = paged(request, _filtered(request, project), 100), project.all_requirements()
     summaries = [SampleSummary.of(sample) for sample in page.rows]
     far = overview.outliers(project, (summary.symbol for summary in summaries))
     columns = _ranges(project)

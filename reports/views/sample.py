@@ -100,7 +100,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
     sample, tests = _load(request, pk)
     summary, standard = SampleSummary.of(sample), Standard(sample.project.standard)
     current = [test for test in tests if test.stage != Stage.GONE]
-    requirements, data = sample.project.requirements(), summary.data
+    requirements, data = sample.requirements(), summary.data
     found = findings(current)
     cards = [card(test, request, _standing(test, found, summary.values["sources"])) for test in current]
     judgement = verdicts.of_sample(sample, current, summary.values, requirements, request.laboratory)
@@ -119,6 +119,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
         "facts": [
             ("Client's reference", sample.client_reference),
             ("Type", sample.type_name),
+            *sample.earthworks_facts,
             ("Sampled", day(sample.sampled_on)),
             ("Received", day(sample.received_on)),
             ("Condition", sample.condition),
@@ -151,7 +152,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
 @staff
 def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse:
     sample, tests = _load(request, pk)
-    for one in _charts(sample, tests, sample.project.requirements()):
+    for one in _charts(sample, tests, sample.requirements()):
         if one.name == name:
             return chart_file(one.chart, f"{sample.number} {one.title}", extension)
     raise Http404

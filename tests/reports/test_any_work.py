@@ -27,6 +27,7 @@ from reports.models import Certificate
 from samples import services as samples
 from samples.merging import merge_boreholes
 from samples.models import Borehole, Sample
+from soilcalc.working_notes import without_working_notes
 from tests.cast import CLAY_SIEVE, cbr, core, fresh, liquid_limit, peak_at, tin
 from tests_app.models import TestRecord
 from tests_app.services import corrections, judgements, review
@@ -336,7 +337,7 @@ class Laboratory(RuleBasedStateMachine):
                 for test in sample["tests"]
             ]
             for test in TestRecord.objects.visible_to(user):
-                assert (str(test.pk), test.results, test.reported) in stated
+                assert (str(test.pk), test.results, without_working_notes(test.reported)) in stated
 
     @invariant()
     def the_records_verify(self):

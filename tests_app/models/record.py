@@ -135,6 +135,9 @@ class TestRecord(Record):
     first_run_id = models.UUIDField(null=True, blank=True)
     first_run_at = models.DateTimeField(null=True, blank=True)
     is_chosen = models.BooleanField(default=False)  # by an engineer, to stand for the sample among several runs
+    rerollings = models.PositiveSmallIntegerField(default=0, db_default=0)  # of its place, before it was made
+    request_number = models.CharField(max_length=60, blank=True, default="", db_default="")  # of a re-rolling
+    failure_closed = models.TextField(blank=True, default="", db_default="")  # why it is not to be re-rolled
 
     other_laboratory = models.CharField(max_length=200, blank=True)
     imported = models.JSONField(default=dict, blank=True)  # what its file said, to be sent back unchanged
@@ -178,7 +181,13 @@ class TestRecord(Record):
         condition = method.condition(self.results)
         if method.conditions and condition in method.conditions.in_us:
             condition = method.word_for(condition, self.units)
-        return ", ".join(filter(None, [condition, specimen, self.among_runs]))
+        return ", ".join(filter(None, [condition, specimen, self.rolling_name, self.among_runs]))
+
+    @property
+    def rolling_name(self) -> str:
+        if self.rerollings > 1:
+            return f"after {self.rerollings} re-rollings"
+        return "after re-rolling" if self.rerollings else ""
 
     @property
     def run_title(self) -> str:
@@ -191,7 +200,13 @@ class TestRecord(Record):
 
     def place_for_successor(self) -> Json:
         first_run_at, first_run_id = self.place
-        return {"first_run_at": first_run_at, "first_run_id": first_run_id, "is_chosen": self.is_chosen}
+        return {
+            "first_run_at": first_run_at,
+            "first_run_id": first_run_id,
+            "is_chosen": self.is_chosen,
+            "rerollings": self.rerollings,
+            "request_number": self.request_number,
+        }
 
     @property
     def imported_specimen(self) -> str:
@@ -286,6 +301,8 @@ class TestRecord(Record):
     def move_to(self, status: Status) -> None:
         self.status, self.stage = status, STAGES[status]
         self.in_oven = self.in_oven and self.stage == Stage.BENCH
+        if self.stage == Stage.BENCH:  # its result may change
+            self.failure_closed = ""
 
     def finding(self) -> Finding:
         rank = 2 * (self.status != Status.APPROVED) + bool(self.other_laboratory and not self.is_chosen)
@@ -371,7 +388,7 @@ class TestRecord(Record):
     def full_fingerprint(self) -> str:
         """Kept in the audit trail on approval, so that a later edit of the database shows.
 
-        Stored rows depend on this very list: another field needs a new kind of fingerprint.
+        Stored rows depend on this very list: another field is added only where it has a value.
         """
         content = {
             "identity": [str(self.pk), str(self.sample_id), self.method, self.standard, self.specimen],
@@ -381,6 +398,8 @@ class TestRecord(Record):
             "approval": [str(self.approved_by_id), self.approved_at and self.approved_at.timestamp()],
             "self_approved": self.self_approved,
         }
+        if self.rerollings:
+            content["rerolling"] = [self.rerollings, self.request_number]
         return _digest(_alike_in_either_database(content))
 
 

@@ -35,6 +35,9 @@ class SampleSummary(models.Model):
     has_imported = models.BooleanField(default=False)
     symbol = models.CharField(max_length=20, blank=True, db_index=True)
     data = models.JSONField(default=dict)  # a soilcalc.sample.Summary
+    # Of its field tests that have left the bench, each judged singly.
+    field_verdict = models.CharField(max_length=10, blank=True, default="", db_default="")
+    is_open_failure = models.BooleanField(default=False, db_default=False)
 
     gravel_pct = models.FloatField(null=True)
     sand_pct = models.FloatField(null=True)
@@ -56,6 +59,7 @@ class SampleSummary(models.Model):
                 condition=models.Q(awaits_review=True),
             ),
             models.Index(fields=["progress", "waiting_since"], name="summary_progress"),
+            models.Index(fields=["waiting_since"], name="summary_failed", condition=models.Q(is_open_failure=True)),
         ]
 
     def __str__(self) -> str:

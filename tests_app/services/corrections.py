@@ -84,7 +84,7 @@ def _take_place_on(sample: Sample, test: TestRecord, by: User) -> None:
     waiting = sample.tests.current().filter(method=test.method, status=Status.ORDERED).first()
     test.sample = sample
     test.replaces = None
-    place = {"first_run_at": None, "first_run_id": None, "is_chosen": False}
+    place = {"first_run_at": None, "first_run_id": None, "is_chosen": False, "rerollings": 0, "request_number": ""}
     if waiting and not test.other_laboratory:
         place = waiting.place_for_successor()
         waiting.comment = "Its readings were entered on another sample, and have been moved here."

@@ -17,7 +17,8 @@ from soilcalc.errors import Json
 from soilcalc.registry import all_methods
 from soilcalc.sheet import Sheet, evaluate
 from tests_app import tins
-from tests_app.models import SampleSummary, Stage, Status, TestRecord
+from tests_app.models import Reference, SampleSummary, Stage, Status, TestRecord
+from tests_app.services import oversize
 from tests_app.services.runs import findings as findings
 from tests_app.services.sources import Offers, offers_for, open_questions
 from tests_app.services.summaries import class_system as class_system
@@ -53,9 +54,15 @@ def record_warnings(
     return [
         *overdue_warnings(test.equipment_used, test.tested_on or laboratory.today()),
         *date_warnings(test, test.sample),
-        *open_questions(test, typed, offers, siblings),
+        *_doubts_from_others(test, typed, offers, siblings),
         *tins.warnings(test, typed),
     ]
+
+
+def _doubts_from_others(
+    test: TestRecord, typed: Json, offers: Offers, siblings: Sequence[TestRecord] | None
+) -> list[Json]:
+    return open_questions(test, typed, offers, siblings) + oversize.warnings(test, typed, offers, siblings)
 
 
 def recalculate(test: TestRecord, laboratory: Laboratory, siblings: Sequence[TestRecord] | None = None) -> Sheet:
@@ -125,14 +132,20 @@ def relink_field_tests(old: TestRecord, new: TestRecord, *, by: User | None) -> 
     """Have them follow a compaction test's replacement. The caller then refreshes its sample."""
     list(_lock_samples_comparing_with([old.pk]))
     for test in old.field_tests.current().select_related("sample"):
-        test.compaction_test = new
-        test.version += 1
-        test.saved_from = ""  # so that an open worksheet cannot put the old link back unseen
-        if test.status == Status.SUBMITTED:
-            test.review_flag = "Its compaction test has been replaced since it was submitted."
-        test.save(update_fields=["compaction_test", "version", "saved_from", "review_flag"])
-        changes = [("Compaction test", f"{old} (replaced)", new)]
-        audit.record("relinked", test, by=by, changes=changes, reason=old.comment)
+        relink(test, new, by=by, was=f"{old} (replaced)", reason=old.comment)
+    for reference in Reference.objects.filter(test=old):
+        records.change(reference, {"test": new}, by=by, seen_version=None, reason=old.comment)
+
+
+def relink(test: TestRecord, new: TestRecord | None, *, by: User | None, was: object, reason: str) -> None:
+    """Its sample is locked, and is to be refreshed: an approved test is then flagged, and any other recalculated."""
+    test.compaction_test = new
+    test.version += 1
+    test.saved_from = ""  # so that an open worksheet cannot put the old link back unseen
+    if test.status == Status.SUBMITTED:
+        test.review_flag = "Its compaction test has been replaced since it was submitted."
+    test.save(update_fields=["compaction_test", "version", "saved_from", "review_flag"])
+    audit.record("relinked", test, by=by, changes=[("Compaction test", was, new)], reason=reason)
 
 
 def _follow_chain(tests: Sequence[TestRecord], laboratory: Laboratory, by: User | None, everything: bool) -> bool:
@@ -159,8 +172,8 @@ def _follow_sources(
     if test.status == Status.APPROVED:
         flag = _source_change(test, offers, laboratory) if offers != test.offers else ""
         return _set_flag(test, flag, by)
-    asked = [warning for warning in test.warnings if warning["code"] == "choose_source"]
-    if offers == test.offers and not everything and asked == open_questions(test, test.readings, offers, tests):
+    asked = [warning for warning in test.warnings if warning["code"] in ("choose_source", oversize.CODE)]
+    if offers == test.offers and not everything and asked == _doubts_from_others(test, test.readings, offers, tests):
         return False
     before = test.reported
     recalculate(test, laboratory, tests)

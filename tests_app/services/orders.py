@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import F
 
 from accounts import audit, records
 from accounts.audit import audited
@@ -12,8 +13,8 @@ from accounts.models import STAFF, Laboratory, Role, User
 from samples.models import Project, Sample
 from soilcalc.curve import Curve, analyse
 from soilcalc.method import Outcome, Run
-from soilcalc.registry import orderable_methods
-from tests_app.models import Stage, Status, TestRecord
+from soilcalc.registry import all_methods, orderable_methods
+from tests_app.models import Reference, Stage, Status, TestRecord
 from tests_app.services import derive
 from tests_app.services.locks import lock, require_status
 
@@ -58,7 +59,15 @@ def order_tests(
     return ordered
 
 
+def reference_of(material_id: object) -> TestRecord | None:
+    """The material's compaction test, while that is a current one of its project."""
+    chosen = Reference.objects.filter(material=material_id, test__sample__project=F("material__project"))
+    return TestRecord.objects.filter(pk__in=chosen.values("test")).exclude(stage=Stage.GONE).first()
+
+
 def add_test(sample: Sample, method: str, *, by: User | None, reason: str = "", **details: Any) -> TestRecord:
+    if sample.material_id and "compaction_test" not in details and all_methods()[method].is_field_density:
+        details["compaction_test"] = reference_of(sample.material_id)
     test = TestRecord.objects.create(sample=sample, method=method, standard=sample.project.standard, **details)
     changes = [("Assigned to", None, test.assignee)] if test.assignee else []
     audit.record("ordered", test, by=by, changes=[*changes, ("Due", None, test.due_on)], reason=reason)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 
 from soilcalc.runs import Finding
 from tests_app.models import TestRecord
@@ -34,8 +35,16 @@ def _name_lone_partners(groups: Iterable[list[TestRecord]]) -> None:
 
 
 def findings(tests: Iterable[TestRecord]) -> list[Finding]:
-    """In order of preference: approved first, then the engineer's choice, the laboratory's own, and the earliest."""
+    """In order of preference: approved first, then the engineer's choice, the laboratory's own, and the earliest.
+
+    Those made before a place was re-rolled come last.
+    """
     tests = sorted(tests, key=lambda test: test.place)
     name_runs(tests)
-    found = [test.finding() for test in tests if test.results]
-    return sorted(found, key=lambda finding: (finding.rank, not finding.is_chosen))
+    worked = [test for test in tests if test.results]
+    last_rolling = max((test.rerollings for test in worked), default=0)
+    found = []
+    for test in worked:
+        is_superseded = test.rerollings < last_rolling and test.definition.is_field_density
+        found.append(replace(test.finding(), is_superseded=True) if is_superseded else test.finding())
+    return sorted(found, key=lambda finding: (finding.is_superseded, finding.rank, not finding.is_chosen))

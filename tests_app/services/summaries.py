@@ -13,6 +13,7 @@ from soilcalc.runs import CURVE_PARTS, PAIRED, Finding, rivals
 from soilcalc.sample import Summary, sample_outputs, summarise
 from soilcalc.standards import Standard
 from tests_app.models import ClassOverride, Progress, SampleSummary, Stage, Status, TestRecord
+from tests_app.services import oversize, verdicts
 from tests_app.services.runs import findings
 from tests_app.services.sources import offers_for
 
@@ -43,6 +44,7 @@ def summary_of(
     summary["checks"] += _assumptions(tests)
     summary["checks"] += _repeats(summary, found)
     summary["checks"] += _early_dates(sample, tests)
+    summary["checks"] += _uncorrected(tests)
     for test in tests:
         if test.tested_on and str(test.pk) == summary["sources"].get("dry_density_g_cm3"):
             summary["density_tested_on"] = test.tested_on.isoformat()
@@ -139,6 +141,14 @@ def _early_dates(sample: Sample, tests: Sequence[TestRecord]) -> Iterator[Json]:
                 yield warning | {"message": f"{test.run_title}: {warning['message']}"}
 
 
+def _uncorrected(tests: Sequence[TestRecord]) -> Iterator[Json]:
+    """For a test that was approved before the grading was known, and so has no warning of its own."""
+    for test in tests:
+        if test.status == Status.APPROVED and not any(one["code"] == oversize.CODE for one in test.warnings):
+            for warning in oversize.warnings(test, test.readings, test.offers, tests):
+                yield warning | {"message": f"{test.run_title}: {warning['message']}"}
+
+
 def store_summary(sample: Sample, tests: Sequence[TestRecord], laboratory: Laboratory) -> None:
     if sample.is_cancelled:
         SampleSummary.objects.filter(sample=sample).delete()
@@ -147,6 +157,7 @@ def store_summary(sample: Sample, tests: Sequence[TestRecord], laboratory: Labor
     waiting = [test for test in tests if test.status == Status.SUBMITTED or test.review_flag]
     times = [test.submitted_at for test in waiting] or [test.approved_at for test in tests]
     test_doubts = sum(len(test.warnings) + bool(test.review_flag) for test in waiting or tests)
+    field_verdict, is_open_failure = verdicts.field_state(sample, tests, laboratory)
     summary = SampleSummary(
         sample=sample,
         progress=_progress(tests),
@@ -157,6 +168,8 @@ def store_summary(sample: Sample, tests: Sequence[TestRecord], laboratory: Labor
         has_imported=any(test.other_laboratory and not test.is_earlier_result for test in tests),
         symbol=data["classes"][class_system(sample.project.standard)]["symbol"] or "",
         data=data,
+        field_verdict=field_verdict,
+        is_open_failure=is_open_failure,
         **{column: data["results"].get(column) for column in SampleSummary.COLUMNS},
     )
     summary.save()

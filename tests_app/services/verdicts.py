@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from accounts.models import Laboratory
 from samples.models import Sample
-from soilcalc.conformity import COMPACTION, Judgement, Requirement, concerns, decide
+from soilcalc.conformity import COMPACTION, FROM_OPTIMUM, Judgement, Requirement, concerns, decide
 from soilcalc.method import Outcome
 from soilcalc.sample import Summary, empty_summary
 from soilcalc.standards import Standard
@@ -48,6 +48,32 @@ def of_test(
     return decide(own, empty_summary(), [finding], test.rules, laboratory.settings, in_field=in_field)
 
 
+def in_place(
+    sample: Sample, tests: Sequence[TestRecord], requirements: Sequence[Requirement], laboratory: Laboratory
+) -> Judgement:
+    """A place by its field tests alone, whatever else its sample has."""
+    field_tests = [test for test in tests if test.definition.is_field_density]
+    return of_sample(sample, field_tests, empty_summary(), requirements, laboratory, in_field=True)
+
+
+def at_the_roadside(tests: Sequence[TestRecord]) -> list[TestRecord]:
+    """The field tests that have left the bench with a result."""
+    return [test for test in tests if test.definition.is_field_density and test.results and not test.is_editable]
+
+
+def field_state(
+    sample: Sample, tests: Sequence[TestRecord], laboratory: Laboratory, among: Sequence[Requirement] | None = None
+) -> tuple[str, bool]:
+    """The place's verdict, and whether it is a failure that nobody has closed."""
+    made = at_the_roadside(tests)
+    if not made:
+        return "", False
+    judgement = in_place(sample, made, sample.requirements(among), laboratory)
+    failed = {line["test"] for line in judgement.failures}
+    is_open = any(str(test.pk) in failed and not test.failure_closed for test in made)
+    return judgement.verdict or "", is_open
+
+
 def warnings(judgement: Judgement) -> list[str]:
     """What stands between these results and a pass."""
     lines = [
@@ -55,6 +81,6 @@ def warnings(judgement: Judgement) -> list[str]:
         for line in judgement.failures
     ]
     for line in judgement.unjudged:
-        advice = " Compare it with a compaction test." if line["quantity"] == COMPACTION else ""
+        advice = " Compare it with a compaction test." if line["quantity"] in (COMPACTION, FROM_OPTIMUM) else ""
         lines.append(f"Not judged: {line['label']} has no result against its limit of {line['limit']}.{advice}")
     return lines

@@ -72,7 +72,7 @@ def _view_of(request: Request, test: TestRecord, typed: Json, sheet: Sheet, offe
     units = _posted_units(request) if request.method == "POST" else test.units
     view = SheetView(test.definition, typed, sheet, test.rules, offers, warnings, units)
     if sheet.complete:
-        view.judgement = verdicts.of_test(test, test.sample.project.requirements(), request.laboratory, sheet.outcome)
+        view.judgement = verdicts.of_test(test, test.sample.requirements(), request.laboratory, sheet.outcome)
     return view
 
 
