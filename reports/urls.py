@@ -1,6 +1,17 @@
 from django.urls import path
 
-from reports.views import amending, certificates, check, issuing, management, project, review, sample, search
+from reports.views import (
+    amending,
+    certificates,
+    check,
+    earthworks,
+    issuing,
+    management,
+    project,
+    review,
+    sample,
+    search,
+)
 
 urlpatterns = [
     path("", management.home, name="home"),
@@ -21,6 +32,8 @@ urlpatterns = [
     path("projects/<uuid:pk>/", project.table, name="project"),
     path("projects/<uuid:pk>/charts/", project.charts, name="project_charts"),
     path("projects/<uuid:pk>/charts/<slug:name>.<slug:extension>", project.chart, name="project_chart"),
+    path("projects/<uuid:pk>/earthworks/", earthworks.overview, name="earthworks"),
+    path("projects/<uuid:pk>/earthworks/<slug:name>.<slug:extension>", earthworks.chart, name="earthworks_chart"),
     path("projects/<uuid:pk>/labels/", project.labels, name="labels"),
     path("projects/<uuid:pk>/report/", issuing.issue_project, name="issue_project"),
     path("projects/<uuid:pk>/field-density/", issuing.issue_field_density, name="issue_field_density"),

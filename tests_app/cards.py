@@ -10,6 +10,7 @@ from soilcalc.display import points_table, printed_tables, reading_tables, resul
 from soilcalc.errors import Json
 from soilcalc.sheet import stored_cells
 from tests_app.models import Stage, Status, TestRecord
+from tests_app.services import failures
 
 
 def card(test: TestRecord, request: Request, stands: bool | None = None) -> Json:
@@ -54,6 +55,8 @@ def _story(test: TestRecord) -> Iterator[str]:
     if test.approved_at:
         own = ", who also entered the readings, as the laboratory allows" if test.self_approved else ""
         yield f"Approved {day(test.approved_at)} by {test.approved_by}{own}."
+    if test.failure_closed:
+        yield f"Failure closed by {test.failure_closed}"
     if test.equipment_used:
         yield f"Equipment: {', '.join(item['name'] for item in test.equipment_used)}."
 
@@ -69,6 +72,7 @@ def _steps(test: TestRecord, request: Request, stands: bool | None) -> Json:
     steps = (
         ("choices", "Adjust the curve", is_engineer and has_choices),
         ("choose", "Use for the sample", is_engineer and stands is False and not test.is_editable),
+        ("reroll", "Re-rolled: test again", at_bench and _may_be_rerolled(test, request)),
         ("move", "Move", may_move and status != Status.ORDERED and (test.readings or test.results)),
         ("return", "Return", is_engineer and status == Status.SUBMITTED),
         ("recall", "Take back", at_bench and not is_engineer and status == Status.SUBMITTED),
@@ -84,3 +88,9 @@ def _steps(test: TestRecord, request: Request, stands: bool | None) -> Json:
         "can_recalculate": is_engineer and bool(test.review_flag) and status == Status.APPROVED,
         "steps": [(step, label) for step, label, allowed in steps if allowed],
     }
+
+
+def _may_be_rerolled(test: TestRecord, request: Request) -> bool:
+    if not test.definition.is_field_density or not failures.has_failed(test, request.laboratory):
+        return False
+    return not test.sample.tests.current().filter(rerollings__gt=test.rerollings).exists()

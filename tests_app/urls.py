@@ -1,11 +1,25 @@
 from django.urls import path
 
-from tests_app.views import calculators, corrections, equipment, ordering, queue, steps, worksheet
+from tests_app.views import calculators, corrections, earthworks, equipment, field, ordering, queue, steps, worksheet
 
 urlpatterns = [
     path("work/", queue.queue, name="queue"),
     path("work/act/", queue.act_on_tests, name="act_on_tests"),
     path("work/oven/", queue.oven, name="oven"),
+    path("work/oven/submit/", queue.submit_finished, name="submit_finished"),
+    path("work/failed/", queue.failed_places, name="failed_places"),
+    path("field/", field.projects, name="field_projects"),
+    path("field/worker.js", field.worker, name="field_worker"),
+    path("field/projects/<uuid:pk>/", field.new_test, name="field_test"),
+    path("field/projects/<uuid:pk>/calculate/", field.calculate, name="field_calculate"),
+    path("field/projects/<uuid:pk>/record/", field.record, name="field_record"),
+    path("projects/<uuid:pk>/materials/new/", earthworks.material_new, name="material_new"),
+    path("projects/<uuid:pk>/lots/new/", earthworks.lot_new, name="lot_new"),
+    path("materials/<uuid:pk>/", earthworks.material_edit, name="material_edit"),
+    path("lots/<uuid:pk>/", earthworks.lot_edit, name="lot_edit"),
+    path("tests/<uuid:pk>/reroll/", earthworks.reroll, name="reroll"),
+    path("tests/<uuid:pk>/close/", earthworks.close_failure, name="close_failure"),
+    path("tests/<uuid:pk>/recalculate-flagged/", earthworks.recalculate_flagged, name="recalculate_flagged"),
     path("projects/<uuid:pk>/order/", ordering.order, name="order"),
     path("tests/<uuid:pk>/", worksheet.worksheet, name="worksheet"),
     path("tests/<uuid:pk>/calculate/", worksheet.calculate, name="worksheet_calculate"),

@@ -18,7 +18,7 @@ from samples.models import Sample
 from soilcalc.conformity import Requirement
 from soilcalc.errors import Json
 from tests_app.models import Progress, SampleSummary, Status, TestRecord
-from tests_app.services import verdicts
+from tests_app.services import in_bulk, verdicts
 from tests_app.services.runs import name_runs
 
 
@@ -57,22 +57,32 @@ def queue(request: Request) -> HttpResponse:
     summaries = ready_to_issue() if to_issue else awaiting_review()
     tests = Prefetch("sample__tests", TestRecord.objects.current().defer("readings"))
     page = paged(request, summaries.select_related("sample__project", "sample__borehole").prefetch_related(tests), 30)
-    limits = {project: project.requirements() for project in {summary.sample.project for summary in page.rows}}
+    limits = {project: project.all_requirements() for project in {summary.sample.project for summary in page.rows}}
     context = {
         "page": page,
         "rows": [_row(request, summary, limits[summary.sample.project], to_issue) for summary in page.rows],
         "to_issue": to_issue,
+        "changed_sources": _changed_sources(page.rows),
         "review_tabs": tabs("issue" if to_issue else "review"),
         "to_amend": to_amend()[:20],
     }
     return render(request, "reports/review.html", context)
 
 
+def _changed_sources(summaries: list[SampleSummary]) -> list[tuple[TestRecord, int]]:
+    """Each that has flagged several approved tests, with how many."""
+    flagged = TestRecord.objects.filter(sample__in=[summary.sample_id for summary in summaries]).exclude(review_flag="")
+    counted = [(source, len(in_bulk.flagged_by(source))) for source in in_bulk.sources_of(list(flagged))]
+    return [(source, count) for source, count in counted if count > 1]
+
+
 def _row(request: Request, summary: SampleSummary, requirements: list[Requirement], to_issue: bool) -> Json:
     tests = list(summary.sample.tests.all())
     name_runs(tests)
     submitted = [test for test in tests if test.status == Status.SUBMITTED]
-    judgement = verdicts.of_sample(summary.sample, tests, summary.values, requirements, request.laboratory)
+    judgement = verdicts.of_sample(
+        summary.sample, tests, summary.values, summary.sample.requirements(requirements), request.laboratory
+    )
     doubts = [test.review_flag for test in tests if test.review_flag]
     doubts += [warning["message"] for test in submitted for warning in test.warnings]
     doubts += [check["message"] for check in summary.values["checks"]]

@@ -1,5 +1,6 @@
 // The small behaviours that any page may use.
 
+import { forgetOffline } from "./offline.js";
 import { forget, sendWaiting } from "./outbox.js";
 
 document.addEventListener("change", ({ target }) => {
@@ -49,4 +50,6 @@ if (document.body.dataset.user) {
   addEventListener("load", sendWaiting); // by when a worksheet has taken over its own
   setInterval(sendWaiting, 10000);
   addEventListener("online", sendWaiting);
+} else {
+  forgetOffline();
 }

@@ -92,7 +92,7 @@ export async function post(url, fields) {
     const response = await fetch(url, {
       method: "POST",
       headers: { Accept: "application/json", "X-CSRFToken": csrfToken() },
-      body: new URLSearchParams([...fields, ["owner", user]]),
+      body: new URLSearchParams([...fields, ["owner", user], ["sent_at", Date.now()]]),
       signal: AbortSignal.timeout(40000),
     });
     return { status: response.status, body: await response.json() };
@@ -112,6 +112,7 @@ export function element(tag, properties = {}, ...children) {
 function waiting() {
   const rowsHere = [...document.querySelectorAll("tr[data-draft]")].map((row) => row.dataset.draft);
   return keptIds()
+    .sort()
     .filter((id) => !ownedHere.has(id) && !rowsHere.includes(id))
     .map((id) => [id, kept(id)])
     .filter(([, entry]) => entry?.url);
@@ -133,17 +134,54 @@ function notice(id, entry) {
   return box;
 }
 
-/** Send what other pages left behind, and show what is still waiting. */
-export async function sendWaiting() {
-  for (const [id, entry] of waiting()) {
-    if (entry.refused) continue;
-    const { status, body } = await post(entry.url, entry.fields);
-    if (status === 200) forget(id, entry.stamp);
-    else if (isFinal(status) && kept(id)?.stamp === entry.stamp) keep(id, { ...kept(id), refused: body.message });
-  }
+/** Many of a kind share a line. */
+function groupNotice(entries) {
+  const what = entries.length === 1 ? `1 ${entries[0].group} is` : `${entries.length} ${entries[0].group}s are`;
+  const labels = entries.map((entry) => entry.label).join(", ");
+  const box = element("div", { className: "notice warning" }, `${what} kept on this device, and will be sent: ${labels}.`);
+  if (isSignedOut) box.append(" ", element("a", { href: `/accounts/login/?next=${location.pathname}` }, "Sign in first"), ".");
+  return box;
+}
+
+function showWaiting() {
   const left = waiting();
   const box = document.getElementById("outbox");
-  const state = JSON.stringify(left.map(([id, entry]) => [id, entry.refused]));
-  if (box.dataset.state !== state) box.replaceChildren(...left.map(([id, entry]) => notice(id, entry)));
+  const state = JSON.stringify([isSignedOut, left.map(([id, entry]) => [id, entry.refused])]);
+  if (box.dataset.state === state) return;
   box.dataset.state = state;
+  const isGrouped = (entry) => entry.group && !entry.refused;
+  const grouped = left.map(([, entry]) => entry).filter(isGrouped);
+  const single = left.filter(([, entry]) => !isGrouped(entry)).map(([id, entry]) => notice(id, entry));
+  box.replaceChildren(...single, ...(grouped.length ? [groupNotice(grouped)] : []));
+}
+
+// What became of each that was sent. A later sending clears only the good news.
+addEventListener("sent", ({ detail: { told } }) => {
+  if (!told) return;
+  const link = element("a", { href: told.url }, told.label);
+  document.getElementById("told").append(element("div", { className: `notice ${told.kind}` }, link, `: ${told.text}`));
+});
+
+let isSignedOut = false;
+let sending = Promise.resolve();
+
+async function sendEach() {
+  const unsent = waiting().filter(([, entry]) => !entry.refused);
+  if (unsent.length) document.querySelectorAll("#told .success").forEach((old) => old.remove());
+  for (const [id, entry] of unsent) {
+    const { status, body } = await post(entry.url, entry.fields);
+    isSignedOut = status === 401;
+    if (status === 0) break;
+    if (status === 200) {
+      forget(id, entry.stamp);
+      dispatchEvent(new CustomEvent("sent", { detail: body }));
+    } else if (isFinal(status) && kept(id)?.stamp === entry.stamp) keep(id, { ...kept(id), refused: body.message });
+  }
+  showWaiting();
+}
+
+/** Send what other pages left behind, one round at a time, and show what is still waiting. */
+export function sendWaiting() {
+  sending = sending.then(sendEach, sendEach);
+  return sending;
 }

@@ -102,3 +102,11 @@ rows.forEach((row, index) => {
     else save(row);
   }
 });
+
+// The last mass may still be on its way.
+const finish = document.getElementById("submit-finished");
+finish.addEventListener("submit", async (event) => {
+  event.preventDefault();
+  await Promise.all(rows.map((row) => row.queue));
+  finish.submit();
+});

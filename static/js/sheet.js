@@ -47,6 +47,7 @@ function show(answer, edit, isPatient = true) {
   panel.innerHTML = answer.panel;
   panel.classList.remove("out-of-date");
   showVerdict(answer.verdict);
+  form.dispatchEvent(new CustomEvent("answered", { detail: answer }));
 }
 
 /** Beside Submit, where it cannot be missed. */

@@ -8,7 +8,7 @@ from django.urls import resolve, reverse
 
 from accounts import jobs
 from accounts.mail import password_path
-from accounts.models import Client, User
+from accounts.models import Client, Laboratory, User
 from accounts.services import setup_key
 from exchange import transfers
 from labsite.demo import story
@@ -19,15 +19,15 @@ from soilcalc.registry import orderable_methods
 from tests.cast import PASSWORD
 from tests.exchange.files import EXAMPLES
 from tests.labsite.test_access import TABLE, WRITES, routes
-from tests_app.models import Equipment, SampleSummary, Suite
-from tests_app.services import equipment, orders, review, worksheets
+from tests_app.models import Equipment, Lot, SampleSummary, Suite
+from tests_app.services import equipment, failures, orders, review, worksheets
 
 pytestmark = pytest.mark.browser
 NOT_PAGES = (  # files, redirects, buttons, and what only an empty laboratory shows
     "home setup logout demo_sign_in health schema image photograph validation label labels sample_chart project_chart "
     "borehole_log certificate_pdf project_zip import_template export_file scanned revoke_token send_mail user_access "
     "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch "
-    "favicon"
+    "favicon job_file field_worker field_calculate field_record earthworks_chart submit_finished recalculate_flagged"
 )
 
 
@@ -68,7 +68,13 @@ def staff_pages(user):
             url(name, road)
             for name in ("project", "project_charts", "specification", "issue_field_density", "issue_project")
         ),
-        url("correct_client", road),
+        *(
+            url(name, road)
+            for name in ("correct_client", "earthworks", "specification_copy", "material_new", "lot_new")
+        ),
+        url("material_edit", road.materials.first()),
+        url("lot_edit", Lot.objects.first()),
+        *(url(name, failures.open_failures(Laboratory.current())[0].test) for name in ("reroll", "close_failure")),
         *(url(name, marked) for name in ("certificate", "stands")),
         *(url(name, curve) for name in ("choices", "move")),
         *(
@@ -121,8 +127,9 @@ def test_every_page_is_accessible_and_fits(visit):
         url("check", certificate.check_key),
         password_path(User.objects.get(username="client2")),
     ]
+    on_a_phone = [url("queue"), url("field_test", Project.objects.get(code="BYP-12"))]
     visits = {
-        "engineer": dict.fromkeys(staff_pages(user), 768) | worksheet_pages(user) | {url("queue"): 390},
+        "engineer": dict.fromkeys(staff_pages(user), 768) | worksheet_pages(user) | dict.fromkeys(on_a_phone, 390),
         "client": dict.fromkeys(portal, 390),
         None: dict.fromkeys(public, 390),
     }

@@ -15,29 +15,32 @@ from reports.integrity import verify_job
 from samples import services as samples
 from tests.cast import fresh, picture, signed_in
 from tests_app.models import Suite
-from tests_app.services import equipment
+from tests_app.services import equipment, lots
 
 # s stranger, t technician, e engineer, m manager, c the project's client, o another company's client
 ANYONE, USERS, OURS, STAFF, BENCH, SENIOR = "stemco", "temco", "temc", "tem", "te", "em"
 PAGES = {
-    ANYONE: "home setup login logout password_reset password_reset_confirm check health favicon api_reference schema",
+    ANYONE: "home setup login logout password_reset password_reset_confirm check health favicon api_reference schema "
+    "field_worker",
     "": "demo_sign_in",
     USERS: "account password_change authenticator certificates image",
     OURS: "certificate certificate_pdf project_zip",
     STAFF: "jobs projects project_new project_edit borehole_new borehole_edit register sample_edit photograph_new "
     "photograph queue act_on_tests order worksheet equipment equipment_item calculator search scanned sample history "
     "sample_chart label project project_charts project_chart boreholes labels borehole borehole_log import "
-    "import_template export sample_cancel borehole_merge",
-    BENCH: "oven worksheet_calculate worksheet_save dry_mass move",
+    "import_template export sample_cancel borehole_merge earthworks earthworks_chart failed_places",
+    BENCH: "oven worksheet_calculate worksheet_save dry_mass move submit_finished field_projects field_test "
+    "field_calculate field_record reroll",
     SENIOR: "audit verify dashboard validation specification limit_remove tins equipment_new equipment_edit "
-    "equipment_calculate",
+    "equipment_calculate specification_copy material_new material_edit lot_new lot_edit",
     "e": "signature approve overrule review batch issue_sample issue_project issue_field_density amend withdraw "
-    "choices to_amend stands correct_client",
+    "choices to_amend stands correct_client close_failure recalculate_flagged",
     "m": "settings calculation_settings certificate_settings mail_settings send_mail users user_new user_edit "
-    "user_access clients client_new client_edit presets preset_new preset_edit seal backups serials",
+    "user_access clients client_new client_edit presets preset_new preset_edit seal backups serials document_settings "
+    "edition_settings",
     "co": "portal",
     "c": "portal_project",
-    "t": "job revoke_token import_preview export_file",  # the technician's own
+    "t": "job job_file revoke_token import_preview export_file",  # the technician's own
 }
 OPEN_TO_SEE = {"test_step": (STAFF, "e"), "worksheet": (STAFF, BENCH)}  # those who may open it, and who may send it
 WRITES = {
@@ -52,6 +55,13 @@ WRITES = {
     },
     "api-limits-list": {"get": STAFF, "post": SENIOR},
     "api-limits-detail": {"delete": SENIOR},
+    **{f"api-{name}-list": {"get": STAFF, "post": SENIOR} for name in ("materials", "lots")},
+    **{f"api-{name}-detail": {"get": STAFF, "patch": SENIOR} for name in ("materials", "lots")},
+    "api-materials-copy": {"post": SENIOR},
+    "api-lots-summary": {"get": STAFF},
+    "api-tests-open-failures": {"get": STAFF},
+    "api-tests-reroll": {"post": BENCH},
+    **{f"api-tests-{step}": {"post": "e"} for step in ("close", "recalculate-flagged")},
     "api-samples-summary": {"get": STAFF},
     "api-samples-history": {"get": STAFF},
     "api-samples-overrule": {"post": "e"},
@@ -98,7 +108,11 @@ def world(lab):
         user=lab.technician, project_code="P1", filename="a.csv", content=b"Borehole,Sample\nB,1"
     )
     export = transfers.begin_export(project, by=lab.technician, file_format="csv")
+    material = samples.save_material(None, by=lab.engineer, project=project, name="Subgrade")
+    stretch = {"material": material, "name": "1", "layer": 1, "from_chainage_m": 0, "to_chainage_m": 100}
     by_word = {
+        "material": material,
+        "lot": lots.save_lot(None, by=lab.engineer, **stretch),
         "image": lab.settings(logo=image()).logo,
         "job": jobs.start(verify_job, "A job", by=lab.technician),
         "token": ApiToken.objects.get(),
@@ -128,6 +142,7 @@ def world(lab):
     }
     special = {
         "check": {"key": certificate.check_key},
+        "earthworks_chart": {"name": material.pk},
         "calculator": {"key": "phase"},
         "import_template": {"kind": "sieve", "extension": "csv"},
         **{name: {"kind": "suite"} for name in ("preset_new", "preset_edit")},
@@ -136,11 +151,16 @@ def world(lab):
     bodies = {
         "api-limits-list": {"project": project.pk, "quantity": "cbr_pct", "least": 5},
         "api-samples-overrule": {"system": "IS", "symbol": "OI", "reason": "r"},
+        "api-materials-list": {"project": project.pk, "name": "Fill"},
+        "api-materials-copy": {"project": project.pk, "source": project.pk},
+        "api-lots-list": stretch | {"material": material.pk, "layer": 2},
+        **{f"api-{name}-detail": {"version": 1} for name in ("materials", "lots")},
+        "field_calculate": {"method": "core_cutter"},
         "api-tests-detail": {"version": draft.version, "readings": {}},
         **{f"api-tests-{step}": {"version": 1} for step in ("submit", "approve", "recalculate")},
         **{
             f"api-tests-{step}": {"version": draft.version, "reason": "r"}
-            for step in ("recall", "return", "reopen", "retest", "cancel", "choose")
+            for step in ("recall", "return", "reopen", "retest", "cancel", "choose", "reroll", "close")
         },
         **{f"api-certificates-{part}": {"sample": sample.pk} for part in ("list", "preview")},
         **{f"api-certificates-{step}": {"reason": "r"} for step in ("amend", "withdraw", "stands")},

@@ -21,7 +21,7 @@ from soilcalc.layout import layout, path_label
 from soilcalc.sheet import Sheet
 from tests_app.forms import AssignForm
 from tests_app.models import Status, TestRecord
-from tests_app.services import derive, orders, worksheets
+from tests_app.services import derive, failures, in_bulk, orders, verdicts, worksheets
 from tests_app.sheet_view import SheetView
 from tests_app.tins import number_of
 from tests_app.views.worksheet import get_test, require_owner
@@ -36,6 +36,7 @@ def _lists(request: Request) -> dict[str, tuple[str, QuerySet[TestRecord]]]:
     return {
         "mine": ("Mine", at_bench.filter(assignee=request.user)),
         "returned": ("Returned to me", returned.filter(assignee=request.user)),
+        "finished": ("Finished", in_bulk.finished(at_bench.filter(assignee=request.user))),
         "due": ("Due and overdue", at_bench.filter(due_on__lte=today + timedelta(days=1))),
         "unassigned": ("Unassigned", at_bench.filter(assignee=None)),
         "all": ("All open", at_bench),
@@ -44,7 +45,43 @@ def _lists(request: Request) -> dict[str, tuple[str, QuerySet[TestRecord]]]:
 
 def _tabs(request: Request) -> Json:
     tabs = [(key, label, capped_count(tests)) for key, (label, tests) in _lists(request).items()]
-    return {"tabs": tabs, "in_oven": capped_count(TestRecord.objects.filter(in_oven=True))}
+    return {
+        "tabs": tabs,
+        "in_oven": capped_count(TestRecord.objects.filter(in_oven=True)),
+        "has_failures": failures.open_places().exists(),
+    }
+
+
+@staff
+def failed_places(request: Request) -> HttpResponse:
+    context = {"failures": failures.open_failures(request.laboratory), "shown": "failed", **_tabs(request)}
+    return render(request, "tests_app/failed_places.html", context)
+
+
+def _submit(request: Request, tests: list[TestRecord]) -> None:
+    submitted, refusals = in_bulk.submit_all(tests, by=request.user)
+    if submitted:
+        messages.success(request, f"Submitted: {'; '.join(map(str, submitted))}.")
+    for refusal in refusals:
+        messages.warning(request, refusal)
+    for test in submitted:
+        judgement = verdicts.of_test(test, test.sample.requirements(), request.laboratory)
+        if judgement.failures:
+            messages.error(request, f"Fail: {test}, {test.sample.place}. {' '.join(verdicts.warnings(judgement))}")
+
+
+@bench
+@require_POST
+def submit_finished(request: Request) -> HttpResponse:
+    """The user's own, and those whose tins were on the oven sheet before them."""
+    finished = in_bulk.finished(TestRecord.objects.visible_to(request.user)).order_by("sample__number", "created_at")
+    own = finished.filter(assignee=request.user)[:MOST_IN_OVEN]
+    tests = list(dict.fromkeys([*chosen(request, "tests", finished), *own]))
+    if tests:
+        _submit(request, tests)
+    else:
+        messages.info(request, "No sheet is finished yet.")
+    return redirect("oven")
 
 
 @staff
@@ -66,12 +103,14 @@ def queue(request: Request) -> HttpResponse:
 @staff
 @require_POST
 def act_on_tests(request: Request) -> HttpResponse:
-    """Assign the ticked tests, or print their blank worksheets."""
+    """Submit or assign the ticked tests, or print their blank worksheets."""
     visible = TestRecord.objects.visible_to(request.user).select_related("sample__project", "sample__borehole")
     tests = chosen(request, "tests", visible.order_by("sample__number", "created_at"))
     form = AssignForm(request.POST)
     if not tests:
         messages.error(request, "Tick at least one test.")
+    elif "submit" in request.POST:
+        _submit(request, tests)
     elif "print" in request.POST:
         sheets = []
         for test in tests:
@@ -114,7 +153,9 @@ def oven(request: Request) -> HttpResponse:
     counts = Counter(number_of(tin["row"]) for tin in tins if "tin_no" in tin["row"])
     for tin in tins:
         tin["is_shared"] = counts[number_of(tin["row"])] > 1
-    return render(request, "tests_app/oven.html", {"tins": tins, "shown": "oven", **_tabs(request)})
+    finished = in_bulk.finished(TestRecord.objects.filter(assignee=request.user))
+    context = {"tins": tins, "shown": "oven", "has_finished": finished.exists(), **_tabs(request)}
+    return render(request, "tests_app/oven.html", context)
 
 
 @bench
