@@ -58,15 +58,28 @@ BORROW = {
         ("1.5", "B", "clayey", f"{LIMITS} water_content_meter nuclear_gauge", "approved"),
     ],
 }
-# chainage in metres, degree of compaction, stage
-SUBGRADE = [
-    *(
-        (12000 + 100 * index, pct, "certified")
-        for index, pct in enumerate((98.4, 97.9, 99.1, 96.2, 98.0, 97.6, 98.8, 99.5))
-    ),
-    (12800, 98.2, "approved"),
-    (12900, 97.4, "approved"),
-    (13000, 95.1, "submitted"),
-    (13100, 98.6, "submitted"),
-    (13200, 98.0, "ordered"),
+# name, material, layer, from and to in metres, rule, tests needed
+LOTS = [
+    ("RFI-21", "Subgrade", 1, 12000, 12400, "each", 4),
+    ("RFI-22", "Subgrade", 1, 12400, 12800, "mean", 6),
+    ("RFI-30", "Subgrade", 2, 12000, 12400, "mean", 6),
 ]
+# material, layer, request; then chainage in metres, degree of compaction (and again, after re-rolling), stage
+FIELD_TESTS = {
+    ("Embankment", 1, "RFI-08"): [
+        (12050, (96.4,), "certified"),
+        (12250, (95.8,), "certified"),
+        (12450, (97.0,), "approved"),
+    ],
+    ("Embankment", 2, "RFI-11"): [(12100, (96.1,), "approved"), (12300, (95.6,), "oven")],
+    ("Subgrade", 1, "RFI-21"): [
+        (12050, (98.4,), "certified"),
+        (12150, (97.9,), "certified"),
+        (12250, (95.2, 98.1), "certified"),
+        (12350, (99.1,), "certified"),
+    ],
+    ("Subgrade", 1, "RFI-22"): [
+        (12430 + 65 * index, (pct,), "certified") for index, pct in enumerate((98.9, 98.6, 99.2, 96.8, 98.8, 99.0))
+    ],
+    ("Subgrade", 1, "RFI-23"): [(13000, (95.1,), "submitted"), (13100, (98.6,), "submitted")],
+}

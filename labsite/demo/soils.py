@@ -210,8 +210,8 @@ class Bench:
             trials.append({"penetration_mm": f"{penetration_mm:g}", "load_kn": f"{load_kn:.2f}"})
         return {"trials": trials, "soaking_days": str(soaking_days)}
 
-    def field_density(self, method: str, dry_density_g_cm3: float) -> Json:
-        self.soil = replace(SOILS["lean"], water_content_pct=self.chance.uniform(10, 12.2))
+    def field_density(self, method: str, dry_density_g_cm3: float, water_pct: float | None = None) -> Json:
+        self.soil = replace(SOILS["lean"], water_content_pct=water_pct or self.chance.uniform(10, 12.2))
         if method == "core_cutter":
             return self._core_cutter(dry_density_g_cm3)
         volume_cm3, water_pct = self.chance.uniform(1120, 1230), self.soil.water_content_pct

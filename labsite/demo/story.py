@@ -14,7 +14,7 @@ from accounts import services as accounts
 from accounts.audit import audited
 from accounts.models import Client, Image, Laboratory, User
 from accounts.views.sign_in import DEMO_USERS
-from labsite.demo import plan
+from labsite.demo import plan, road
 from labsite.demo.soils import SOILS, TARES_G, Bench, Soil
 from reports import services as reports
 from reports.models import Certificate
@@ -47,11 +47,11 @@ def tell(password: str, site: str) -> None:
     story.investigate(
         story.project("JTY-07", "Creek jetty", roads, "North bank of the creek", "ASTM"), plan.JETTY, origin="marine"
     )
-    road = story.project("BYP-12", "Eastern bypass, subgrade", roads, "km 12.0 to 13.2", "IS")
-    story.build_a_road(road)
+    bypass = story.project("BYP-12", "Eastern bypass, earthworks", roads, "km 12.0 to 13.2", "IS")
+    story.build_a_road(bypass)
     story.correct_a_certificate(housing)
     reports.issue(Kind.PROJECT, housing, by=story.engineer, site=site, remarks="An interim report: testing goes on.")
-    story.fail_when_soaked(road)
+    story.fail_when_soaked(bypass)
     story.find_a_wrong_depth(Project.objects.get(code="JTY-07"))
 
 
@@ -207,44 +207,7 @@ class Story:
                     reports.issue(Kind.SAMPLE, project, [sample], by=self.engineer, site=self.site)
 
     def build_a_road(self, project: Project) -> None:
-        samples.save_project(project, by=self.engineer, specification="Contract specification, clause 4 (subgrade)")
-        limits: list[Json] = [
-            {"quantity": "compaction_pct", "least": 97},
-            {"quantity": "cbr_pct", "least": 7, "condition": "soaked"},
-            {"quantity": "liquid_limit_pct", "most": 50},
-            {"quantity": "plasticity_index", "most": 25},
-            *(
-                {"quantity": "passing_pct", "size_mm": Decimal(size), "least": least, "most": most}
-                for size, least, most in (("20", 80, 100), ("4.75", 45, 100), ("0.425", 20, 90), ("0.075", 10, 70))
-            ),
-        ]
-        for limit in limits:
-            samples.set_limit(project, by=self.engineer, **limit)
-        self.investigate(project, plan.BORROW, origin="residual", kind="trial_pit")
-        compaction = TestRecord.objects.get(sample__project=project, method="compaction")
-        certified = []
-        for index, (chainage_m, compaction_pct, stage) in enumerate(plan.SUBGRADE):
-            name = f"Ch {chainage_m // 1000}+{chainage_m % 1000:03}"
-            spot = samples.save_borehole(
-                None, by=self.technician, project=project, name=name, kind="road_chainage", chainage_m=chainage_m
-            )
-            sample = self._register(
-                project,
-                stage,
-                borehole=spot,
-                client_reference=f"FD-{index + 1:02}",
-                sample_type="INSITU",
-                description="Subgrade, top layer",
-            )
-            (test,) = self._order(sample, ["core_cutter" if index % 3 == 2 else "sand_replacement"], stage)
-            if stage != "ordered":
-                dry_density_g_cm3 = compaction.results["max_dry_density_g_cm3"] * compaction_pct / 100
-                self._enter(
-                    test, self.bench.field_density(test.method, dry_density_g_cm3), stage, compaction_test=compaction
-                )
-                self._advance([test], stage)
-            certified += [sample] * (stage == "certified")
-        reports.issue(Kind.FIELD_DENSITY, project, certified, by=self.engineer, site=self.site)
+        road.build(self, project)
 
     def correct_a_certificate(self, project: Project) -> None:
         certificate = project.certificates.order_by("issued_at")[2]

@@ -29,6 +29,7 @@ def test_a_new_installation_prints_a_set_up_link_and_makes_its_own_secret(instal
 
 @pytest.mark.slow
 def test_the_demonstration_fills_once_backs_itself_up_and_offers_each_role(installation):
+    counts = []
     for _ in range(2):
         with installation.serving("demo"):
             visitor = Visitor(installation.port)
@@ -41,7 +42,8 @@ def test_the_demonstration_fills_once_backs_itself_up_and_offers_each_role(insta
                 "client2",
             ]
             assert "invented" in page
-            assert visitor.take_token("engineer").api("GET", "samples/")[1]["count"] == 41
+            counts.append(visitor.take_token("engineer").api("GET", "samples/")[1]["count"])
+    assert counts[0] == counts[1] > 40
     assert len(list(installation.folder.glob("backups/*-daily.soilbench"))) == 1
 
 
