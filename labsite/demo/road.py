@@ -57,6 +57,10 @@ def build(story: "Story", project: Project) -> None:
     samples.set_limit(
         project, by=engineer, material=by_name["Subgrade"], quantity="water_from_optimum_pct", least=-2, most=1
     )
+    # The embankment takes any soil that bears enough.
+    embankment = samples.save_material(by_name["Embankment"], by=engineer, inherits_limits=False)
+    samples.set_limit(project, by=engineer, material=embankment, quantity="cbr_pct", least=5, condition="soaked")
+    samples.change_sample(references["Embankment"].sample, by=engineer, material=embankment)
     for name, material_name, layer, from_m, to_m, rule, count in plan.LOTS:
         stretch = {"from_chainage_m": from_m, "to_chainage_m": to_m, "layer": layer}
         lots.save_lot(

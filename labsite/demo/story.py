@@ -15,6 +15,7 @@ from accounts.audit import audited
 from accounts.models import Client, Image, Laboratory, User
 from accounts.views.sign_in import DEMO_USERS
 from labsite.demo import plan, road
+from labsite.demo.ground import log_the_boreholes
 from labsite.demo.soils import SOILS, TARES_G, Bench, Soil
 from reports import services as reports
 from reports.models import Certificate
@@ -44,15 +45,16 @@ def tell(password: str, site: str) -> None:
     story.stock_the_benches()
     housing = story.project("RVH-01", "Riverside housing, phase 1", builders, "Plot 14, river terrace", "IS")
     story.investigate(housing, plan.HOUSING, origin="alluvial")
-    story.investigate(
-        story.project("JTY-07", "Creek jetty", roads, "North bank of the creek", "ASTM"), plan.JETTY, origin="marine"
-    )
+    log_the_boreholes(housing, by=story.technician)
+    jetty = story.project("JTY-07", "Creek jetty", roads, "North bank of the creek", "ASTM")
+    story.investigate(jetty, plan.JETTY, origin="marine")
+    log_the_boreholes(jetty, by=story.technician)
     bypass = story.project("BYP-12", "Eastern bypass, earthworks", roads, "km 12.0 to 13.2", "IS")
     story.build_a_road(bypass)
     story.correct_a_certificate(housing)
     reports.issue(Kind.PROJECT, housing, by=story.engineer, site=site, remarks="An interim report: testing goes on.")
     story.fail_when_soaked(bypass)
-    story.find_a_wrong_depth(Project.objects.get(code="JTY-07"))
+    story.find_a_wrong_depth(jetty)
 
 
 def _logo() -> Image:

@@ -170,9 +170,17 @@ def _lots(judged_lots: Sequence[JudgedLot]) -> list[Block]:
     return [blocks.table("Lots", head, lines, "ttnttnnnnnnnt", 7.4)]
 
 
+def _passes_only_with_its_lot(work: Work, test: TestRecord) -> bool:
+    if not work.lots or work.judgements[test.sample_id].of_test(str(test.pk)).verdict is not Verdict.PASS:
+        return False
+    return verdicts.of_test(test, test.sample.requirements(work.applying), work.laboratory).verdict is Verdict.FAIL
+
+
 def _counts(work: Work) -> str:
     found = [work.judgements[test.sample_id].of_test(str(test.pk)) for test in work.tests]
     counts = tally([judgement.verdict for judgement in found])
+    if carried := sum(_passes_only_with_its_lot(work, test) for test in work.tests):
+        counts = counts.replace(" pass,", f" pass ({carried} only with its lot),", 1)
     if rerolled := sum(any(line.get("is_superseded") for line in judgement.lines) for judgement in found):
         counts += f", {rerolled} re-rolled"
     if work.lots:

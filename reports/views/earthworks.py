@@ -15,6 +15,7 @@ from reports.views.charts import chart_file
 from samples.models import Material, Project, Sample
 from samples.views import get_project
 from soilcalc.chainage import parse_chainage
+from soilcalc.charts.earthworks import WAITING
 from soilcalc.charts.inline import as_svg
 from soilcalc.conformity import Requirement, field_results
 from soilcalc.errors import Json
@@ -51,7 +52,7 @@ def overview(request: Request, pk: UUID) -> HttpResponse:
     layers = []
     for name, material in _materials(project).items():
         standing = earthworks.standing(project, material, window, request.laboratory)
-        if material or standing.counts:
+        if material or standing.places or standing.counts.keys() - {WAITING}:
             layers.append(_layer(standing, name, requirements))
     context = {
         "project": project,

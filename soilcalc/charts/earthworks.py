@@ -53,40 +53,42 @@ def with_chainages(chart: Chart) -> Chart:
 
 
 def stretches(places: Sequence[Place], lots: Sequence[Stretch], spacing_m: float, layer: int) -> list[Stretch]:
-    """One layer from end to end. A lot has one state; elsewhere a test stands for half the spacing on each side."""
+    """One layer from end to end. A lot has one state; elsewhere the nearest test speaks, within half the spacing."""
     start_m, end_m = _extent(places, lots, spacing_m)
     own_lots = [lot for lot in lots if lot.layer == layer]
-    reaches = [
-        Stretch(layer, place.chainage_m - spacing_m / 2, place.chainage_m + spacing_m / 2, place.state)
-        for place in places
-        if place.layer == layer
-        if not any(lot.from_m <= place.chainage_m <= lot.to_m for lot in own_lots)
-    ]
-    ends = {end for one in (*own_lots, *reaches) for end in (one.from_m, one.to_m) if start_m < end < end_m}
+    loose = [place for place in places if place.layer == layer and not _is_in_a_lot(place, lots)]
+    along_m = sorted({place.chainage_m for place in loose})
+    ends = {end for lot in own_lots for end in (lot.from_m, lot.to_m)}
+    ends |= {chainage_m + reach_m for chainage_m in along_m for reach_m in (-spacing_m / 2, spacing_m / 2)}
+    ends |= {(one + other) / 2 for one, other in pairwise(along_m)}
+    within = sorted(end for end in ends if start_m < end < end_m)
     pieces = [
-        Stretch(layer, low, high, _state_at((low + high) / 2, own_lots, reaches))
-        for low, high in pairwise([start_m, *sorted(ends), end_m])
+        Stretch(layer, low, high, _state_at((low + high) / 2, own_lots, loose, spacing_m))
+        for low, high in pairwise([start_m, *within, end_m])
     ]
     return list(_joined(pieces))
 
 
+def _is_in_a_lot(place: Place, lots: Sequence[Stretch]) -> bool:
+    return any(lot.layer == place.layer and lot.from_m <= place.chainage_m <= lot.to_m for lot in lots)
+
+
 def _extent(places: Sequence[Place], lots: Sequence[Stretch], spacing_m: float) -> tuple[float, float]:
-    loose = [
-        place.chainage_m
-        for place in places
-        if not any(lot.layer == place.layer and lot.from_m <= place.chainage_m <= lot.to_m for lot in lots)
-    ]
+    loose = [place.chainage_m for place in places if not _is_in_a_lot(place, lots)]
     ends = [end for lot in lots for end in (lot.from_m, lot.to_m)]
     ends += [chainage_m + reach_m for chainage_m in loose for reach_m in (-spacing_m / 2, spacing_m / 2)]
     return max(min(ends), 0), max(ends)
 
 
-def _state_at(chainage_m: float, lots: Sequence[Stretch], reaches: Sequence[Stretch]) -> str:
-    for covering in (lots, reaches):
-        states = {one.state for one in covering if one.from_m < chainage_m < one.to_m}
-        if states:
-            return next(state for state in (FAIL, WAITING, UNTESTED, PASS) if state in states)
-    return UNTESTED
+def _state_at(chainage_m: float, lots: Sequence[Stretch], places: Sequence[Place], spacing_m: float) -> str:
+    for lot in lots:
+        if lot.from_m < chainage_m < lot.to_m:
+            return lot.state
+    near = [place for place in places if abs(place.chainage_m - chainage_m) < spacing_m / 2]
+    if not near:
+        return UNTESTED
+    worst_first = [FAIL, WAITING, PASS]  # of those across the road at one chainage
+    return min(near, key=lambda place: (abs(place.chainage_m - chainage_m), worst_first.index(place.state))).state
 
 
 def _joined(pieces: Sequence[Stretch]) -> Iterator[Stretch]:

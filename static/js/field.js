@@ -39,7 +39,7 @@ function summarise() {
   const method = form.querySelector("[data-method][aria-current]").textContent.trim();
   const equipment = [...form.querySelectorAll("[name=equipment]")].map(chosen);
   const words = [location.value, chosen(material), layer.value && `layer ${layer.value}`, request.value, chosen(reference), method, ...equipment];
-  form.querySelector("[data-carried-summary]").textContent = words.filter(Boolean).join(" · ");
+  document.querySelector("[data-carried-summary]").textContent = words.filter(Boolean).join(" · ");
 }
 
 /** A failed place keeps its own chainage, material and layer. */

@@ -155,7 +155,7 @@ function showWaiting() {
   box.replaceChildren(...single, ...(grouped.length ? [groupNotice(grouped)] : []));
 }
 
-// What became of each that was sent. A later sending clears only the good news.
+// What became of each that was sent. A later sending leaves only the latest bad news.
 addEventListener("sent", ({ detail: { told } }) => {
   if (!told) return;
   const link = element("a", { href: told.url }, told.label);
@@ -167,7 +167,7 @@ let sending = Promise.resolve();
 
 async function sendEach() {
   const unsent = waiting().filter(([, entry]) => !entry.refused);
-  if (unsent.length) document.querySelectorAll("#told .success").forEach((old) => old.remove());
+  if (unsent.length) document.querySelectorAll("#told .success, #told > :nth-last-child(n + 3)").forEach((old) => old.remove());
   for (const [id, entry] of unsent) {
     const { status, body } = await post(entry.url, entry.fields);
     isSignedOut = status === 401;

@@ -27,7 +27,8 @@ NOT_PAGES = (  # files, redirects, buttons, and what only an empty laboratory sh
     "home setup logout demo_sign_in health schema image photograph validation label labels sample_chart project_chart "
     "borehole_log certificate_pdf project_zip import_template export_file scanned revoke_token send_mail user_access "
     "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch "
-    "favicon job_file field_worker field_calculate field_record earthworks_chart submit_finished recalculate_flagged"
+    "favicon job_file field_worker field_calculate field_record earthworks_chart submit_finished recalculate_flagged "
+    "borehole_workbook section_file"
 )
 
 
@@ -82,6 +83,8 @@ def staff_pages(user):
             for name in ("sample", "history", "sample_edit", "photograph_new", "overrule", "sample_cancel")
         ),
         *(url(name, sample.borehole) for name in ("borehole", "borehole_edit", "borehole_merge")),
+        *(url(name, housing.boreholes.get(name="BH1")) for name in ("borehole_record", "borehole_history")),
+        url("section", housing),
         *(url(name, certificate) for name in ("certificate", "amend", "withdraw")),
         *(url(name, item) for name in ("equipment_item", "equipment_edit")),
         *(url("calculator", key) for key in ("phase", "phase_mix", "indices", "classify")),

@@ -68,13 +68,14 @@ def test_ten_tests_three_with_no_signal_one_re_rolled_and_the_certificate(lab, v
         if not is_offline:
             expect(page.locator("[data-verdict]")).to_have_text("Fail" if chainage == "12+300" else "Pass")
         submit(page)
+        if number == 5:
+            expect(page.locator("#told .error")).to_contain_text("Ch 12+300, layer 3: Fail, at 94.3 %.")
         if number == 8:
             expect(page.locator("#outbox")).to_contain_text("3 field tests are kept on this device")
             assert TestRecord.objects.filter(method="core_cutter").count() == 5
         elif not is_offline:
             expect(page.locator("[data-own] tbody tr")).to_have_count(number)
     expect(page.locator("[data-own] .badge.pass")).to_have_count(9)
-    expect(page.locator("#told .error")).to_contain_text("Ch 12+300, layer 3: Fail, at 94.3 %.")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
     page.get_by_role("button", name="Test again").tap()

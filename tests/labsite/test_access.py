@@ -28,7 +28,8 @@ PAGES = {
     STAFF: "jobs projects project_new project_edit borehole_new borehole_edit register sample_edit photograph_new "
     "photograph queue act_on_tests order worksheet equipment equipment_item calculator search scanned sample history "
     "sample_chart label project project_charts project_chart boreholes labels borehole borehole_log import "
-    "import_template export sample_cancel borehole_merge earthworks earthworks_chart failed_places",
+    "import_template export sample_cancel borehole_merge earthworks earthworks_chart failed_places "
+    "borehole_record borehole_history borehole_workbook section section_file",
     BENCH: "oven worksheet_calculate worksheet_save dry_mass move submit_finished field_projects field_test "
     "field_calculate field_record reroll",
     SENIOR: "audit verify dashboard validation specification limit_remove tins equipment_new equipment_edit "
@@ -57,6 +58,7 @@ WRITES = {
     "api-limits-detail": {"delete": SENIOR},
     **{f"api-{name}-list": {"get": STAFF, "post": SENIOR} for name in ("materials", "lots")},
     **{f"api-{name}-detail": {"get": STAFF, "patch": SENIOR} for name in ("materials", "lots")},
+    "api-boreholes-record": {"get": STAFF, "patch": STAFF},
     "api-materials-copy": {"post": SENIOR},
     "api-lots-summary": {"get": STAFF},
     "api-tests-open-failures": {"get": STAFF},

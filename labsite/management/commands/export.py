@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError
 
 from exchange.exporting import FORMATS, export_project
+from exchange.ground.kinds import KINDS
 from exchange.sheets.columns import kinds
 from labsite import housekeeping
 from samples.models import Project
@@ -20,7 +21,9 @@ class Command(BaseCommand):
         parser.add_argument("--format", required=True, choices=FORMATS)
         parser.add_argument("--output", required=True, type=Path, metavar="FILE")
         parser.add_argument("--all", action="store_true", help="unapproved and imported results too, with their status")
-        parser.add_argument("--method", default="", choices=["", *kinds()], metavar="KEY", help="for CSV: its readings")
+        parser.add_argument(
+            "--method", default="", choices=["", *kinds(), *KINDS], metavar="KEY", help="for CSV: its readings"
+        )
 
     def handle(self, *, code: str, output: Path, method: str, **options: Any) -> None:
         housekeeping.migrate()
