@@ -3,6 +3,7 @@
 from django import forms
 
 from exchange.exporting import FORMATS
+from exchange.ground import kinds as ground_kinds
 from exchange.saved_mappings import LONGEST_NAME
 from exchange.sheets.columns import REGISTER, kinds
 
@@ -46,7 +47,8 @@ class ExportForm(forms.Form):
         label="Table, for CSV",
         required=False,
         choices=lambda: [
-            (key, "Summary" if key == REGISTER else f"Readings: {title}") for key, title in kinds().items()
+            *((key, "Summary" if key == REGISTER else f"Readings: {title}") for key, title in kinds().items()),
+            *ground_kinds.KINDS.items(),
         ],
         help_text="A workbook holds the summary and all readings; a CSV file holds one table.",
     )

@@ -93,7 +93,9 @@ def write(
         {
             "ABBR_HDNG": name,
             "ABBR_CODE": code,
-            "ABBR_DESC": ascii_text(meanings.get((name, code)) or own_codes.get(code, "As received")),
+            "ABBR_DESC": ascii_text(
+                own_codes.get(f"{name} {code}") or meanings.get((name, code)) or own_codes.get(code, "As received")
+            ),
         }
         for name, code in codes
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
+from exchange.ground import kinds as ground_kinds
 from exchange.sheets.words import plain_heading, words_of
 from samples.forms import DESCRIPTION_FIELDS
 from soilcalc.errors import join_path
@@ -162,6 +163,9 @@ def _result_columns() -> Iterator[Column]:
 @cache
 def import_columns(kind: str) -> tuple[Column, ...]:
     """All that a column of such a sheet may be taken for."""
+    if kind in ground_kinds.KINDS:
+        listed = (Column(*column) for column in ground_kinds.columns(kind))
+        return (IDENTITY[1], *listed, *BOREHOLE, UNIT, SERIAL, WORKED)
     if kind == BOREHOLES:
         return (IDENTITY[1], *BOREHOLE, UNIT, SERIAL)
     if kind == REGISTER:
@@ -201,7 +205,7 @@ def kinds() -> dict[str, str]:
 
 def import_kinds() -> dict[str, str]:
     lists = {REGISTER: "Samples, with any results or percentages", BOREHOLES: "Boreholes"}
-    return lists | {method.key: f"Readings: {method.title}" for method in orderable_methods()}
+    return lists | ground_kinds.KINDS | {method.key: f"Readings: {method.title}" for method in orderable_methods()}
 
 
 @cache

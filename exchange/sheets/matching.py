@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
 
+from exchange.ground import kinds as ground_kinds
 from exchange.sheets.columns import (
     CUMULATIVE,
     IDENTITY,
@@ -72,7 +73,7 @@ def _precedence(column: Column) -> tuple[bool, ...]:
 
 @cache
 def _index(kind: str) -> dict[_Words, list[_Claim]]:
-    kinds = [kind] if kind else import_kinds()
+    kinds = [kind] if kind else [one for one in import_kinds() if one not in ground_kinds.KINDS]
     columns = {(column.key, column.label): column for one in kinds for column in import_columns(one)}
     index: dict[_Words, list[_Claim]] = {}
     for column in sorted(columns.values(), key=_precedence):
