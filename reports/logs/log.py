@@ -20,6 +20,7 @@ from soilcalc.ground.soils import soils_of
 SIZES_MM = {"a4": (180.0, 250.0), "letter": (186.0, 232.0)}  # within a report's margins
 SCALES = (25, 50, 100, 200)
 _SHALLOW_M = 4
+_FAR_BELOW_M = 100  # a depth so far beyond the record is a slip, and would take sheets without end
 
 
 def log_pages(
@@ -48,17 +49,25 @@ def describe(borehole: Borehole, rows: Sequence[Row], results: Sequence[str], *,
     if record.is_empty:
         return None
     ground = record.ground
+    layers = _layers(borehole, ground)
+    depths_m = [*(layer.base_m for layer in layers), *(float(test.depth_m) for test in ground.penetration_tests)]
+    limit_m = max(depths_m, default=0) + _FAR_BELOW_M
     rows = rows_of(borehole, rows)
+    astray = [row.sample for row in rows if (row.sample.depth_base_m or row.sample.depth_top_m or 0) > limit_m]
+    rows = [row for row in rows if row.sample not in astray]
+    notes = list(wording.notes(borehole, ground))
+    if astray:
+        notes.append(f"Far below the hole, and not drawn: {', '.join(sample.number for sample in astray)}.")
     return Log(
         f"{borehole.get_kind_display()} {borehole.name}",
         f"{project.name} ({project.code})",
         wording.particulars(borehole, ground),
-        _layers(borehole, ground),
+        layers,
         [_taken(project, row, links) for row in rows],
         [_driven(project, *pair) for pair in zip(ground.penetration_tests, worked(project, ground), strict=True)],
-        list(_water(borehole, ground)),
+        [water for water in _water(borehole, ground) if water.depth_m <= limit_m],
         tracks(project, rows, results),
-        list(wording.notes(borehole, ground)),
+        notes,
         project.unit_system.length_unit,
     )
 

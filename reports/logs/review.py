@@ -42,7 +42,7 @@ def doubts(borehole: Borehole, rows: Sequence[Row]) -> list[str]:
 
 def _contradictions(borehole: Borehole, ground: Ground, rows: Sequence[Row]) -> Iterator[str]:
     project = borehole.project
-    is_by_behaviour = project.standard == Standard.BS
+    is_by_behaviour = project.standard == Standard.BS or bool(BoreholeRecord.of(borehole).ags_groups)  # BS 5930's way
     found: dict[tuple[Stratum, str], list[str]] = {}
     for row in rows:
         stratum, symbol = stratum_of(row.sample, ground.strata), symbol_of(row)

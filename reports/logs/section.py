@@ -37,7 +37,7 @@ def section_pages(
         url = borehole.get_absolute_url() if on_screen else ""
         level = f"Ground {length_in(project, level_m)}"
         posts.append(Post(borehole.name, float(level_m), level, log, along_m.get(borehole), place, url))
-    notes = ["Records supplied by: " + ", ".join(dict.fromkeys(map(supplier, drawn))) + "."]
+    notes = [f"Records supplied by: {', '.join(dict.fromkeys(map(supplier, drawn))).rstrip('.')}."]
     if along_m and not word:
         notes.append(f"Distances are along the line from {posts[0].name} to {posts[-1].name}.")
     if left_out := [borehole.name for borehole, log in logs.items() if log and borehole not in drawn]:

@@ -96,7 +96,7 @@ def notes(borehole: Borehole, ground: Ground) -> Iterator[str]:
         unit, count = project.unit_system.length_unit, len(ground.penetration_tests)
         yield "Penetration tests: " + " ".join(
             f"{remark}." if len(depths) == count else f"At {', '.join(depths)} {unit}: {remark}."
-            for remark, depths in by_remark.items()
+            for remark, depths in sorted(by_remark.items(), key=lambda pair: len(pair[1]) < count)
         )
     if faults := faults_of(ground, project):
         yield "In error as supplied: " + " ".join(fault.message for fault in faults)

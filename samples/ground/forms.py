@@ -43,7 +43,8 @@ class RecordForm(forms.Form):
     units = forms.CharField(widget=forms.HiddenInput, required=False)  # those that the page was drawn in
 
     def __init__(self, *args: Any, record: BoreholeRecord, project: Project, day_first: bool) -> None:
-        super().__init__(*args, initial={"version": record.version, "units": project.units})
+        super().__init__(*args)
+        self.initial = {"version": record.version, "units": project.units}
         self.project, self.day_first = project, day_first
         self.before = record.ground
         self.shown_in = units_named(self.data.get("units")) if self.is_bound else project.unit_system

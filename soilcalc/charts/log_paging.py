@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 _MOST_RAISED = 70  # pixels by which a text may stand above its depth, to stay on the sheet
+_LEAST_USED = 0.85
 _HAIR_M = 1e-6
 
 
@@ -35,13 +36,17 @@ def stretches(
     waiting = {name: deque(entries) for name, entries in columns.items()}
     found: list[Stretch] = []
     top_m = 0.0
+    span_m = room / px_per_m
+    round_m = span_m // (5 * step_m) * 5 * step_m
+    if round_m >= _LEAST_USED * span_m:
+        span_m = round_m  # 10 m to a sheet, though 11 m would fit
     while True:
-        full_m = math.floor((top_m + room / px_per_m) / step_m + _HAIR_M) * step_m
+        full_m = math.floor((top_m + span_m) / step_m + _HAIR_M) * step_m
         start = kept if found else 0
         counts = {name: _fitting(entries, top_m, start, room, px_per_m) for name, entries in waiting.items()}
         over = [entries[counts[name]].depth_m for name, entries in waiting.items() if counts[name] < len(entries)]
-        is_last = not over and deepest_m <= full_m + _HAIR_M
-        base_m = min([full_m, *over])
+        is_last = not over and deepest_m <= top_m + room / px_per_m
+        base_m = top_m + room / px_per_m if is_last else min([full_m, *over])
         taken: dict[str, list[Entry]] = {name: [] for name in waiting}
         for name, entries in waiting.items():
             for _ in range(counts[name]):

@@ -49,7 +49,7 @@ def log_sheets(log: Log, size_mm: tuple[float, float], scale: int, *, is_trimmed
     left_over = layout.notes[len(on_last) :]
     note_sheets = [left_over[start : start + to_a_sheet] for start in range(0, len(left_over), to_a_sheet)]
     count = len(stretches) + len(note_sheets)
-    sheets = []
+    sheets: list[str] = []
     for stretch in stretches[:-1]:
         sheets.append(_Sheet(layout, len(sheets) + 1, count).of_depths(stretch, layout.room, []))
     body_height = used if is_trimmed else layout.room - _notes_height(on_last)
@@ -242,7 +242,7 @@ class _Sheet:
         for sample in self.log.samples:
             if self._holds(sample.top_m) or sample.top_m < self.stretch.top_m < sample.base_m:
                 top = self._y(sample.top_m)
-                paper.box(column.left + 1.5, top, 3, max(self._y(sample.base_m) - top, 1.5), fill=INK, colour="#fff")
+                paper.box(column.left + 2, top, 3.5, max(self._y(sample.base_m) - top, 1.5), fill=INK, colour="#fff")
         for entry, top in self._placed(self.stretch.entries["samples"], SMALL_LINE / 2):
             sample = entry.subject
             left = column.left + GUTTER

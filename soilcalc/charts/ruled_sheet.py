@@ -1,5 +1,6 @@
 """A sheet of rules, hatching and wrapped text, for logs and sections. Sizes are in CSS pixels, 96 to the inch."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ PX_PER_MM = 96 / 25.4
 TEXT, SMALL = 9.0, 8.0
 LINE, SMALL_LINE = 12.0, 10.6
 BOLDER = 1.07  # how much wider bold letters are
+_BREAK = re.compile(r"(?<!\d) | (?!(?:mm|m|ft|%)(?:[ .,;:)]|$))")  # not between a number and its unit
 _KEY_ROW, _SWATCH = 18, 24
 
 
@@ -33,7 +35,7 @@ STANDING = Symbol("Water standing", "level", size=3.6)
 
 def wrap(text: str, width: float, size: float = TEXT) -> list[str]:
     lines: list[str] = []
-    for word in printable(text).split(" "):
+    for word in _BREAK.split(printable(text)):
         if lines and text_width(f"{lines[-1]} {word}", size) <= width:
             lines[-1] += f" {word}"
         elif word:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from soilcalc.charts import hatching
+from soilcalc.charts.fonts import text_width
 from soilcalc.charts.frame import FAINT, GRID, Axis, linear_axis
 from soilcalc.charts.log import Log
 from soilcalc.charts.ruled_sheet import (
@@ -15,6 +16,7 @@ from soilcalc.charts.ruled_sheet import (
     STRUCK,
     TEXT,
     RuledSheet,
+    Symbol,
     fitted,
     key_height,
     stacked,
@@ -48,7 +50,7 @@ def section_sheets(title: str, posts: Sequence[Post], notes: Sequence[str], size
     levels_m = [level for post in posts for level in (post.level_m, post.level_m - post.log.deepest_m)]
     levels = [level / log.metres_per_unit for level in levels_m]
     margin = max((max(levels) - min(levels)) * 0.03, 0.2)
-    axis = linear_axis("Level", [min(levels) - margin, max(levels) + margin], steps=12, pad=0, unit=log.unit)
+    axis = linear_axis("Level", [min(levels) - margin, max(levels) + margin], steps=18, pad=0, unit=log.unit)
     count = -(-len(posts) // max(int((width - _LEFT - _RIGHT) / _SLOT), 1))
     each = -(-len(posts) // count)
     parts = [posts[start : start + each] for start in range(0, len(posts), each)]
@@ -145,9 +147,15 @@ class _Section:
         results = [(test.depth_m, test.result.removeprefix("N = ")) for test in log.tests]
         self._figures(post, results, left + _COLUMN + 4, "start")
         for water in log.water:
-            paper.symbol(left - 32, self._y(post, water.depth_m), STANDING if water.is_standing else STRUCK)
+            self._water(middle, self._y(post, water.depth_m), STANDING if water.is_standing else STRUCK)
             if water.rose_to_m is not None:
-                paper.symbol(left - 32, self._y(post, water.rose_to_m), STANDING)
+                self._water(middle, self._y(post, water.rose_to_m), STANDING)
+
+    def _water(self, x: float, y: float, symbol: Symbol) -> None:
+        self.paper.marker(
+            x, y - 1.1 * symbol.size - 0.6, symbol.shape, "#fff", 1.7 * symbol.size
+        )  # clears the hatching
+        self.paper.symbol(x, y, symbol)
 
     def _figures(self, post: Post, figures: Sequence[tuple[float, str]], x: float, anchor: str) -> None:
         last = float("inf")
@@ -156,5 +164,7 @@ class _Section:
             if abs(y - last) < _FIGURE_LINE:
                 self.has_left_out = True
                 continue
+            width = text_width(text, _FIGURES)
+            self.paper.box(x - width if anchor == "end" else x, y - 3.5, width, 7, colour="none")
             self.paper.write(x, y + 2.6, text, anchor, size=_FIGURES)
             last = y

@@ -78,6 +78,13 @@ def test_no_text_lies_on_another_or_is_lost_however_crowded(lab, case):
     assert printed.count("50/255 mm") == (99 if case == "close tests" else 0)
 
 
+def test_a_sample_at_an_absurd_depth_is_named_and_takes_no_sheets(lab):
+    sample = lab.sample(depth_top_m=Decimal(150_000_000))
+    log(lab)
+    sheets = log_pages(lab.borehole, rows_as_they_stand(lab.borehole))
+    assert (len(sheets), f"not drawn: {sample.number}." in words(sheets)) == (2, True)
+
+
 def test_a_log_in_feet(lab):
     save_project(lab.project, by=lab.engineer, units="US", standard="ASTM")
     log(lab)
@@ -120,7 +127,9 @@ def test_a_section_sets_boreholes_by_level_and_in_order_along_their_line(lab):
     assert across["B"] == pytest.approx((across["A"] + across["C"]) / 2, abs=0.2)
     # A's boundary at 4.50 m and B's at 0.80 m are both at level 95.5.
     depths = [(text, top) for text, _, top, _, _ in sorted(texts(sheet), key=lambda box: box[1])]
-    assert [top for text, top in depths if text == "4.50"][0] == [top for text, top in depths if text == "0.80"][1]
+    of_a, _, _ = (top for text, top in depths if text == "4.50")
+    _, of_b, _ = (top for text, top in depths if text == "0.80")
+    assert of_a == of_b
     assert "50.00 m" in words([sheet])
     assert "Left out, for want of a ground level: D." in words([sheet])
     assert illegible(sheet) == []
