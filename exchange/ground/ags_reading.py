@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from exchange.ags import places
 from exchange.ags.dictionary import standard
 from exchange.ags.places import Sent
 from exchange.ground.ags_blows import read_blows
-from samples.ground.tables import DETAILS, PENETRATION_TESTS, TABLES, Column
+from samples.ground.tables import DETAILS, MOST_TEXT, PENETRATION_TESTS, TABLES, Column
 from soilcalc.errors import Json
 from soilcalc.ground.record import DiameterChange, Ground, PenetrationTest, Stratum, WaterStrike
 
@@ -38,7 +38,7 @@ def standard_meanings() -> dict[str, str]:
 
 def depth_m(row: Sent, heading: str) -> Decimal | None:
     with suppress(ValueError):
-        return _DEPTH.read(*row.get(heading, ("", "")))  # type: ignore[no-any-return]
+        return _DEPTH.read(*row.get(heading, ("", "")))
     return None
 
 
@@ -54,15 +54,15 @@ class Reading:
 
     def ground(self) -> Ground:
         phases = self.phases
-        first, *later = self._diameters() or [None]
+        diameters = self._diameters()
         ground = Ground(
             method=self._method(),
-            diameter_mm=first.diameter_mm if first else None,
+            diameter_mm=diameters[0].diameter_mm if diameters else None,
             started_on=self._day(self.location, "LOCA_STAR") or min(self._days("HDPH_STAR"), default=None),
             finished_on=self._day(self.location, "LOCA_ENDD") or max(self._days("HDPH_ENDD"), default=None),
             final_depth_m=self.final_depth_m or (phases and depth_m(phases[-1], "HDPH_BASE")) or None,
             remarks=text_of(self.location, "LOCA_REM"),
-            diameter_changes=tuple(one for one in later if one),
+            diameter_changes=tuple(diameters[1:]),
         )
         tables = ("strata", "penetration_tests", "water_strikes")
         rows: Json = {key: TABLES[key].in_order(row for row, _ in getattr(self, key)) for key in tables}
@@ -128,7 +128,7 @@ class Reading:
         for row in rows:
             top_m, base_m = depth_m(row, "GEOL_TOP"), depth_m(row, "GEOL_BASE")
             if top_m is not None and "GEOL_BASE" not in row:
-                below = [depth for depth in (*tops, self.final_depth_m or 0) if depth > top_m]
+                below = [depth for depth in (*tops, self.final_depth_m or top_m) if depth > top_m]
                 base_m = min(below, default=top_m)
                 self.tell(row, "GEOL_BASE is blank, so the stratum runs to the next, or to the final depth.", False)
             if top_m is None or base_m is None:
@@ -156,17 +156,26 @@ class Reading:
                 seen.add(value.depth_m)
                 yield value, row
 
+    @cached_property
+    def _totals_are_whole(self) -> bool:
+        """ISPT_NPEN should take in the seating drive, but some give 300 mm for every test that ran its length."""
+        totals = [(text_of(one, "ISPT_NPEN"), text_of(one, "ISPT_NVAL")) for one in self.groups["ISPT"]]
+        if any(re.fullmatch(r"4[56]\d(\.0*)?|0?\.450*", total) for total, _ in totals):
+            return True
+        return not any(
+            re.fullmatch(r"30[05](\.0*)?|0?\.30*", total) and re.fullmatch(r"[1-4]?\d", n) for total, n in totals
+        )
+
     def _test(self, row: Sent) -> PenetrationTest:
         top_m = depth_m(row, "ISPT_TOP")
         if top_m is None:
             raise ValueError("ISPT_TOP is no possible depth.")
-        totals = (text_of(one, "ISPT_NPEN") for one in self.groups["ISPT"])
-        are_whole = any(re.fullmatch(r"4[56]\d(\.0*)?|0?\.450*", total) for total in totals)
+        are_whole = self._totals_are_whole
         blows = read_blows(row, lambda message: self.tell(row, message, False), totals_are_whole=are_whole)
         has_ratio = text_of(row, "ISPT_ERAT").strip("0.")
         return PenetrationTest(
             top_m,
-            **blows,  # type: ignore[arg-type]
+            **blows,
             tip={"S": "spoon", "C": "cone"}.get(text_of(row, "ISPT_TYPE").upper(), ""),
             energy_ratio_pct=self._value(_COLUMNS["energy_ratio_pct"], row, "ISPT_ERAT") if has_ratio else None,
             overburden_kpa=self._value(_COLUMNS["overburden_kpa"], row, "ISPT_EOVB"),
@@ -190,6 +199,9 @@ class Reading:
         ]
         read = [rise for rise in rises if rise[1] is not None]
         minutes, rose_to_m = max(read, key=lambda rise: rise[0] or 0, default=(None, None))
+        if struck_m == 0 and rose_to_m is None:
+            struck_m = None
+            self.tell(row, "A water strike at depth 0, with no level after it, was taken for a remark alone.", False)
         remarks += [text_of(rise, "WSTD_REM") for rise in self.rises_of(row)]
-        text = "; ".join(dict.fromkeys(filter(None, remarks)))[: _COLUMNS["remarks"].most]  # type: ignore[misc]
+        text = "; ".join(dict.fromkeys(filter(None, remarks)))[:MOST_TEXT]
         return WaterStrike(struck_m, rose_to_m, minutes, self._day(row, "WSTG_DTIM"), text)
