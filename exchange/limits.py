@@ -9,7 +9,7 @@ MOST_ROWS = 500_000
 MOST_COLUMNS = 500
 MOST_CELLS = 20_000_000
 MOST_UNPACKED_BYTES = 500 * 2**20
-LONGEST_CELL = 2500  # more than any field takes, so that what is cut here is still refused as too long
+LONGEST_CELL = 4500  # more than any field takes, so that what is cut here is still refused as too long
 SPARE_ROWS = 50  # headings and titles are not held against a file
 
 _MARKS = (

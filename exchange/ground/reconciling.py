@@ -54,6 +54,8 @@ def _reconcile_table(outcome: Reconciled, table: Table, new: Sequence[Any], proj
     key, what = table.key, table.title.lower()
     now = getattr(outcome.ground, key)
     before = getattr(outcome.received, key) if now else ()  # a table that was emptied is filled afresh
+    if not is_whole:
+        new = _filled_in(table, new, before)
     earlier = before or now
     is_part = 2 * len(_outside(table, earlier, new)) > len(earlier)
     if is_whole and table is not STRATA and len(earlier) == 1:
@@ -79,6 +81,17 @@ def _reconcile_table(outcome: Reconciled, table: Table, new: Sequence[Any], proj
         outcome.added_to.add(key)
         outcome.notes.append(f"The file has only some depths of its {what}, so the others were kept.")
     outcome.put(key, table.in_order([*beyond, *merged]), table.in_order([*earlier_beyond, *new]))
+
+
+def _filled_in(table: Table, new: Sequence[Any], before: Sequence[Any]) -> list[Any]:
+    """A sheet that lacks a column takes nothing away."""
+    earlier = _keyed(table, before)
+    columns = [column for column in table.columns if column.kind not in ("drive", "count")]
+    rows = []
+    for key, row in _keyed(table, new).items():
+        blank = [column.key for column in columns if key in earlier and getattr(row, column.key) == column.blank]
+        rows.append(replace(row, **{name: getattr(earlier[key], name) for name in blank}))
+    return rows
 
 
 def _outside(table: Table, rows: Sequence[Any], new: Sequence[Any]) -> list[Any]:

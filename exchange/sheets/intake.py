@@ -1,5 +1,7 @@
 """Taking in a workbook's sheets: lists first, so that readings find their samples, and bare results last."""
 
+from exchange.ground import sheet_intake as ground_intake
+from exchange.ground.sheet_tables import GroundTable, split
 from exchange.limits import Unreadable
 from exchange.report import Intake
 from exchange.sheets import earlier, readings, register
@@ -18,9 +20,11 @@ _WANTED = (
 
 
 def take_in(grids: list[Grid], intake: Intake) -> None:
-    tables = _tables(grids, intake)
-    _note_date_order(tables, intake)
+    every_table = _tables(grids, intake)
+    _note_date_order(every_table, intake)
     samples = Samples(intake)
+    ground_intake.take_in([table for table in every_table if isinstance(table, GroundTable)], samples)
+    tables = [table for table in every_table if not isinstance(table, GroundTable)]
     results: dict[Sample, list[Result]] = {}
     for table in sorted(tables, key=lambda table: (table.kind != BOREHOLES, table.kind != REGISTER)):
         if not table.rows:
@@ -40,14 +44,19 @@ def _tables(grids: list[Grid], intake: Intake) -> list[Table]:
     if unknown := intake.options.sheets.keys() - {EVERY_SHEET, *(grid.name for grid in grids)}:
         raise Unreadable(f"The mapping is for a sheet “{min(unknown)[:60]}”, which this file does not have.")
     filled = [grid for grid in grids if grid.lines]
-    tables = []
+    tables: list[Table] = []
     for grid in grids:
         if grid.is_hidden:
             report.leave_out(f"hidden sheet “{grid.name}”", f"Sheet “{grid.name}” is hidden, and was left out.")
         for number in grid.hidden_rows:
             report.leave_out("hidden rows", f"Hidden rows of sheet “{grid.name}” were left out.", number)
-        if grid.lines:
-            tables += find_tables(grid, intake, mapping_for(grid.name, intake.options), is_alone=len(filled) == 1)
+        if not grid.lines:
+            continue
+        mapping = mapping_for(grid.name, intake.options)
+        of_ground, rest = split(grid, intake, mapping, is_alone=len(filled) == 1)
+        tables += of_ground
+        if rest:
+            tables += find_tables(rest, intake, mapping, is_alone=len(filled) == 1)
     if absent := intake.options.matches.keys() - report.headings_seen:
         seen = ", ".join(f"“{name}”" for name in sorted(report.headings_seen)[:20])
         raise Unreadable(f"The file has no heading “{min(absent)[:60]}” to match. It has {seen}.")
