@@ -80,6 +80,11 @@ def labels_pdf(labels: Any, sheet: stationery.LabelSheet = stationery.LABEL_SHEE
     return _compile("labels", {"labels": fitted, "sheet": asdict(sheet)}, format="pdf", pdf_tags=False)
 
 
+def sheets_pdf(data: Any) -> bytes:
+    """Logs or sections, each sheet on a page of its own at its true size."""
+    return _compile("sheets", data, format="pdf", pdf_tags=False)
+
+
 def worksheets_pdf(data: Any) -> bytes:
     return _compile("worksheets", data, format="pdf", pdf_tags=False)
 
