@@ -6,7 +6,9 @@ from dataclasses import replace
 from django.core.exceptions import ValidationError
 
 from accounts.models import Laboratory
+from reports import every_result
 from reports.contents import LAYOUT, PARTS, Contents, kind_key, kind_title, run_key
+from reports.logs.results import MOST_TRACKS, track_count
 from reports.models import Certificate
 from samples.models import Borehole, Project, Sample
 from soilcalc.classification.systems import SYSTEMS
@@ -15,7 +17,8 @@ from tests_app.services.runs import name_runs
 from tests_app.services.summaries import class_system
 
 Kind = Certificate.Kind
-MOST_IN_A_SECTION = 10
+MOST_IN_A_SECTION = 40
+MOST_SECTIONS = 20
 
 
 def settled(
@@ -40,6 +43,13 @@ def settled(
 def other_certificates(sample: Sample, replaces: Certificate | None) -> list[Certificate]:
     current = Certificate.objects.filter(sample=sample, status=Certificate.State.CURRENT).order_by("issued_at")
     return [certificate for certificate in current if certificate != replaces]
+
+
+def has_tests_left_off(sample: Sample) -> bool:
+    """True where an approved test awaits a certificate of its own."""
+    others = other_certificates(sample, None)
+    approved = sample.tests.filter(status=Status.APPROVED).defer("readings")
+    return any(not any(other.chosen.takes(test) for other in others) for test in approved)
 
 
 def runs_of(sample: Sample) -> list[TestRecord]:
@@ -75,10 +85,15 @@ def _of_sample(wanted: Contents, plain: Contents, sample: Sample, replaces: Cert
 def _of_report(wanted: Contents, project: Project) -> Contents:
     if unknown := set(wanted.parts) - PARTS.keys():
         raise ValidationError({"parts": f"A report has no part named {', '.join(sorted(unknown))}."})
-    boreholes = _present(wanted.boreholes, project, "boreholes")
-    sections = tuple(_present(section, project, "sections") for section in wanted.sections)
+    boreholes = present(wanted.boreholes, project, "boreholes")
+    sections = tuple(present(section, project, "sections") for section in wanted.sections)
     if any(not 2 <= len(section) <= MOST_IN_A_SECTION for section in wanted.sections):
         raise ValidationError({"sections": f"A section takes 2 to {MOST_IN_A_SECTION} boreholes."})
+    if len(sections) > MOST_SECTIONS:
+        raise ValidationError({"sections": f"A report takes at most {MOST_SECTIONS} sections."})
+    if not set(wanted.log_results) <= set(every_result.tabled()) or track_count(wanted.log_results) > MOST_TRACKS:
+        message = f"A log has {MOST_TRACKS} columns of results. Water content and the limits share one."
+        raise ValidationError({"log_results": message})
     if boreholes and not all(set(section) <= set(boreholes) for section in sections):
         raise ValidationError({"sections": "A section can only show boreholes that are in the report."})
     titles = {}
@@ -90,12 +105,15 @@ def _of_report(wanted: Contents, project: Project) -> Contents:
         boreholes=tuple(sorted(boreholes)),
         sections=tuple(section for section in dict.fromkeys(sections) if len(section) > 1),
         parts=tuple(part for part in PARTS if part in wanted.parts),
+        log_results=tuple(key for key in every_result.tabled() if key in wanted.log_results),
+        introduction=wanted.introduction.replace("\r\n", "\n"),
+        discussion=wanted.discussion.replace("\r\n", "\n"),
         left_off=tuple(sorted(titles)),
         left_off_titles=tuple(sorted(titles.values())),
     )
 
 
-def _present(ids: Sequence[str], project: Project, field: str) -> tuple[str, ...]:
+def present(ids: Sequence[str], project: Project, field: str) -> tuple[str, ...]:
     """One that has been merged into another gives way to that."""
     if not ids:
         return ()
@@ -103,9 +121,9 @@ def _present(ids: Sequence[str], project: Project, field: str) -> tuple[str, ...
     successors = {str(pk): str(into or pk) for pk, into in merged}
     if not successors.keys() >= set(ids):
         raise ValidationError({field: "Choose among this project's boreholes."})
-    present = []
+    found = []
     for pk in ids:
         while successors[pk] != pk:
             pk = successors[pk]
-        present.append(pk)
-    return tuple(dict.fromkeys(present))
+        found.append(pk)
+    return tuple(dict.fromkeys(found))

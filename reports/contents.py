@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
+from reports.logs.results import USUAL_RESULTS
 from soilcalc.errors import Json
 from tests_app.models import TestRecord
 
 LAYOUT = 2  # raise it when documents state more, so that those issued before are compared as they were
+LONGEST_TEXT = 20_000
 PARTS = {
     "plan": "Plan",
     "logs": "Borehole logs",
@@ -28,6 +30,8 @@ class Contents:
     boreholes: tuple[str, ...] = ()  # their ids; none for all, also those added later
     parts: tuple[str, ...] = tuple(PARTS)
     sections: tuple[tuple[str, ...], ...] = ()  # the boreholes of each, from left to right
+    log_results: tuple[str, ...] = USUAL_RESULTS
+    log_scale: int | None = None
     introduction: str = ""
     discussion: str = ""
 
@@ -41,14 +45,24 @@ class Contents:
     @classmethod
     def read(cls, stored: Mapping[str, Any]) -> Self:
         """A certificate that stored none is of the first layout."""
-        return cls(**{"layout": 1} | {name: _as_tuples(value) for name, value in stored.items()})
+        values: Json = {"layout": 1, **{name: _as_tuples(value) for name, value in stored.items()}}
+        return cls(**values)
 
     def as_json(self) -> Json:
         return {name: _as_lists(value) for name, value in asdict(self).items()}
 
     def asks_the_same_as(self, other: "Contents") -> bool:
         """In what the engineer chose, apart from the tests."""
-        asked = ("has_annex", "boreholes", "parts", "sections", "introduction", "discussion")
+        asked = (
+            "has_annex",
+            "boreholes",
+            "parts",
+            "sections",
+            "log_results",
+            "log_scale",
+            "introduction",
+            "discussion",
+        )
         return all(getattr(self, name) == getattr(other, name) for name in asked)
 
     def takes(self, test: TestRecord) -> bool:

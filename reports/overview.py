@@ -2,20 +2,21 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from samples.models import Borehole, Project, Sample
 from soilcalc.charts.borehole import Level, describe_log
-from soilcalc.charts.chart import Chart
+from soilcalc.charts.chart import Chart, Note, Panel
 from soilcalc.charts.converted import charts_in, in_units
 from soilcalc.charts.declared import NamedChart
 from soilcalc.charts.earthworks import with_chainages
 from soilcalc.charts.grading import Envelope, NamedCurve, describe_grading, describe_gradings, points_of
 from soilcalc.charts.inline import as_svg
 from soilcalc.charts.plasticity import Limits, describe_plasticity
+from soilcalc.charts.plot import shorten
 from soilcalc.charts.site import Spot, describe_control, describe_plan
 from soilcalc.classification.soil import MISSING_TESTS
 from soilcalc.classification.systems import SYSTEMS
@@ -35,6 +36,7 @@ SITE_CHARTS = {
     "compaction": "Field compaction",
 }
 MOST_COMPARED = 2000
+MOST_NAMED = 40  # field tests on one chart
 
 
 @dataclass
@@ -149,7 +151,12 @@ def control_chart(
 
 
 def describe_densities(
-    spots: Sequence[DensitySpot], requirements: Iterable[Requirement], *, by_date: bool = False, links: bool = False
+    spots: Sequence[DensitySpot],
+    requirements: Iterable[Requirement],
+    *,
+    by_date: bool = False,
+    links: bool = False,
+    is_named: bool = False,
 ) -> Chart | None:
     """By chainage when every location has one, else by date."""
     spots = [spot for spot in spots if spot.compaction_pct is not None]
@@ -174,8 +181,24 @@ def describe_densities(
     leasts = {limit and limit.least for limit in limit_of.values()}
     least = leasts.pop() if len(leasts) == 1 else None  # one line cannot stand for materials that differ
     chart = describe_control(plotted, float(least) if least else None, by_date=by_date)
+    if chart and is_named and len(plotted) <= MOST_NAMED:
+        (panel,) = chart.panels
+        drawn = [spot for spot in spots if along(spot) is not None]
+        names = [
+            Note(shorten(spot.sample.borehole.name, 14), (point.x, point.y), size=9, is_needed=False)
+            for spot, point in zip(drawn, plotted, strict=True)
+        ]
+        chart = replace(chart, panels=[Panel(panel.frame, [*panel.marks, *names])])
     chart = _in_units_of(spots[0].sample.project, chart) if spots else None
     return with_chainages(chart) if chart and not by_date else chart
+
+
+def describe_places(project: Project, located: Iterable[Borehole], *, links: bool = False) -> Chart | None:
+    spots = [
+        Spot(float(one.easting_m or 0), float(one.northing_m or 0), one.name, one.get_absolute_url() if links else "")
+        for one in located
+    ]
+    return _in_units_of(project, describe_plan(spots))
 
 
 def _in_units_of(project: Project, chart: Chart | None) -> Chart | None:
@@ -219,7 +242,7 @@ class Site:
     def chart(self, name: str) -> str | None:
         return as_svg(self.describe(name))
 
-    def describe(self, name: str) -> Chart | None:
+    def describe(self, name: str, *, is_named: bool = False) -> Chart | None:
         standard = Standard(self.project.standard)
         if name == "gradings":
             curves = [
@@ -235,15 +258,16 @@ class Site:
             return describe_plasticity(soils, standard, large=True)
         if name == "plan":
             located = self.project.boreholes.exclude(easting_m=None).exclude(northing_m=None).order_by("name")
-            places = [Spot(float(b.easting_m or 0), float(b.northing_m or 0), b.name, self._url(b)) for b in located]
-            return _in_units_of(self.project, describe_plan(places))
+            return describe_places(self.project, located, links=self.links)
         spots = []
         for row in self.rows:
             tested_on = row.data.get("density_tested_on")
             spots.append(
                 density_spot(row.sample, row.data["reported"], date.fromisoformat(tested_on) if tested_on else None)
             )
-        return describe_densities(spots, self.requirements, by_date=name == "compaction-by-date", links=self.links)
+        return describe_densities(
+            spots, self.requirements, by_date=name == "compaction-by-date", links=self.links, is_named=is_named
+        )
 
     def log(self, borehole: Borehole) -> str | None:
         return as_svg(self.describe_log(borehole))

@@ -15,7 +15,7 @@ from accounts.models import AuditHead, Laboratory, Role, User
 from accounts.snapshot import consistent_read
 from reports import choosing, integrity, numbering, seal
 from reports.contents import Contents
-from reports.documents import facts, field_density, paper, project, sample
+from reports.documents import blocks, facts, field_density, paper, project, sample
 from reports.documents.draft import Draft, digest_of
 from reports.documents.work import gather
 from reports.integrity import DATA_HASH, FACTS_HASH, PDF_HASH, RECORD_HASH
@@ -49,9 +49,7 @@ def compose(
     laboratory = laboratory or Laboratory.current()
     wanted = contents or (replaces.chosen if replaces else Contents())
     chosen = choosing.settled(wanted, kind, of, samples, laboratory, replaces)
-    if kind == Kind.SAMPLE:
-        return sample.compose(of, samples, laboratory, chosen)
-    return COMPOSERS[Kind(kind)](of, samples, laboratory)
+    return COMPOSERS[Kind(kind)](of, samples, laboratory, chosen)
 
 
 def _covered(kind: str, of: Project, samples: Sequence[Sample]) -> Sequence[Sample]:
@@ -60,7 +58,7 @@ def _covered(kind: str, of: Project, samples: Sequence[Sample]) -> Sequence[Samp
 
 def digest_of_all(draft: Draft, laboratory: Laboratory) -> str:
     """Of the draft with nothing left off or added. A page sends this as `seen`, whatever is then ticked on it."""
-    whole = Contents(systems=draft.contents.systems)
+    whole = Contents(systems=draft.contents.systems, log_results=draft.contents.log_results)
     return draft.digest if draft.contents == whole else _digest_now(draft, draft.project, whole, laboratory)
 
 
@@ -114,7 +112,7 @@ def preview(
 
 def _draw(draft: Draft, progress: Progress) -> None:
     """A report's figures are slow to draw, and keep their drawings."""
-    figures = [block["svg"] for block in draft.blocks if block["kind"] == "chart" and draft.kind == Kind.PROJECT]
+    figures = list(blocks.drawings(draft.blocks)) if draft.kind == Kind.PROJECT else []
     for done, draw in enumerate(figures):
         progress(_COMPOSED + (_DRAWN - _COMPOSED) * done / len(figures))
         draw()
@@ -263,7 +261,7 @@ def _checked_draft(order: _Order, laboratory: Laboratory) -> Draft:
     replaces = order.old
     if replaces:  # asked for twice, it has a successor already, whose tests are not another certificate's
         replaces = Certificate.objects.filter(replaces=replaces).first() or replaces
-    contents = order.contents or (order.old and order.old.chosen)
+    contents = order.contents or (order.old.chosen if order.old else None)
     draft = compose(order.kind, order.project, order.samples, laboratory, contents, replaces)
     draft.composed_after = last_audit_row
     integrity.require_unaltered(draft.tests)

@@ -11,6 +11,8 @@ from reports.views import (
     review,
     sample,
     search,
+    stationery,
+    workbooks,
 )
 
 urlpatterns = [
@@ -27,14 +29,17 @@ urlpatterns = [
     path("samples/<uuid:pk>/", sample.report, name="sample"),
     path("samples/<uuid:pk>/history/", sample.history, name="history"),
     path("samples/<uuid:pk>/charts/<slug:name>.<slug:extension>", sample.chart, name="sample_chart"),
-    path("samples/<uuid:pk>/label.pdf", project.label, name="label"),
+    path("samples/<uuid:pk>/label.pdf", stationery.label, name="label"),
     path("samples/<uuid:pk>/issue/", issuing.issue_sample, name="issue_sample"),
     path("projects/<uuid:pk>/", project.table, name="project"),
     path("projects/<uuid:pk>/charts/", project.charts, name="project_charts"),
     path("projects/<uuid:pk>/charts/<slug:name>.<slug:extension>", project.chart, name="project_chart"),
     path("projects/<uuid:pk>/earthworks/", earthworks.overview, name="earthworks"),
     path("projects/<uuid:pk>/earthworks/<slug:name>.<slug:extension>", earthworks.chart, name="earthworks_chart"),
-    path("projects/<uuid:pk>/labels/", project.labels, name="labels"),
+    path("projects/<uuid:pk>/labels/", stationery.labels, name="labels"),
+    path("work/worksheets.pdf", stationery.blank_worksheets, name="blank_worksheets"),
+    path("projects/<uuid:pk>/summary.xlsx", workbooks.of_project, name="project_workbook"),
+    path("certificates/<uuid:pk>/summary.xlsx", workbooks.of_report, name="report_workbook"),
     path("projects/<uuid:pk>/report/", issuing.issue_project, name="issue_project"),
     path("projects/<uuid:pk>/field-density/", issuing.issue_field_density, name="issue_field_density"),
     path("projects/<uuid:pk>/certificates.zip", certificates.project_zip, name="project_zip"),

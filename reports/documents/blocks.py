@@ -61,6 +61,7 @@ class Table(_Block):
     numeric: list[bool]
     size: float
     topics: NotRequired[list[str]]  # of each column; neighbours share a band above the heads
+    least_ems: NotRequired[list[float]]  # the width of each column, where there is room
     is_of_its_day: NotRequired[bool]  # true when printed, whatever happens later, and so no statement
 
 
@@ -72,7 +73,12 @@ class Strip(_Block):
 class Chart(_Block):
     kind: Literal["chart"]
     svg: Callable[[], str]
-    width_mm: NotRequired[float]  # of a drawing to scale; others fill the width
+
+
+class Sheets(_Block):
+    kind: Literal["sheets"]
+    svgs: Callable[[], list[str]]  # a page each
+    width_mm: float  # at which they are to scale
 
 
 class Charts(_Block):
@@ -100,6 +106,7 @@ class Cover(_Block):
 class Heading(_Block):
     kind: Literal["heading"]
     level: int  # in the table of contents
+    is_printed: bool  # False where the page has a title of its own
 
 
 class TableOfContents(_Block):
@@ -120,6 +127,7 @@ Block = (
     | Strip
     | Chart
     | Charts
+    | Sheets
     | Notes
     | Banner
     | Cover
@@ -146,8 +154,8 @@ def together(content: Sequence[Block]) -> list[Block]:
     return list(content)
 
 
-def heading(title: str, level: int = 1) -> Heading:
-    return {"kind": "heading", "title": title, "level": level}
+def heading(title: str, level: int = 1, *, is_printed: bool = True) -> Heading:
+    return {"kind": "heading", "title": title, "level": level, "is_printed": is_printed}
 
 
 def _filled(pairs: Pairs) -> list[list[str]]:
@@ -218,6 +226,19 @@ def figure(title: str, described: DescribedChart | None) -> list[Block]:
     if described is None:
         return []
     return [{"kind": "chart", "title": title, "svg": cache(lambda: as_file(described, "svg").decode())}]
+
+
+def sheets(draw: Callable[[], list[str]], width_mm: float) -> Sheets:
+    return {"kind": "sheets", "title": "", "svgs": cache(draw), "width_mm": width_mm}
+
+
+def drawings(content: Iterable[Block]) -> Iterator[Callable[[], object]]:
+    """Each draws a figure or a log, which keeps its drawing for when it is printed."""
+    for block in content:
+        if block["kind"] == "chart":
+            yield block["svg"]
+        elif block["kind"] == "sheets":
+            yield block["svgs"]
 
 
 def charts(titled: Iterable[tuple[str, DescribedChart | str | None]]) -> list[Block]:

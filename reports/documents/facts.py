@@ -13,6 +13,7 @@ from decimal import Decimal
 from accounts.certified import Difference
 from accounts.templatetags.pages import day, metres
 from reports.documents import annex
+from reports.documents.ground import facts_of_places
 from reports.documents.work import Kind, Work
 from reports.models import Fact, sha256
 from reports.overview import Row
@@ -126,10 +127,11 @@ def _particulars(work: Work) -> _Found:
         yield "received", _days("Received", (row.sample.received_on for row in work.rows))
     yield "testers", _text("Tested by", ", ".join(sorted({name for test in work.tests for name in test.testers})))
     if work.kind == Kind.PROJECT:
-        yield from _drawn_boreholes(work)
+        yield from facts_of_places(work) if work.contents.layout > 1 else _drawn_boreholes(work)
 
 
 def _drawn_boreholes(work: Work) -> _Found:
+    """In a report of the first layout."""
     for borehole in work.project.boreholes.exclude(easting_m=None).exclude(northing_m=None):
         position = f"{borehole.name} at {metres(borehole.easting_m)} E, {metres(borehole.northing_m)} N"
         yield f"plan/{borehole.pk}", _text("On the plan", position)
@@ -198,6 +200,8 @@ def _sample(work: Work, row: Row) -> _Found:
         yield "condition", _text("Condition", sample.condition)
     elif work.is_charted_by_chainage and any(test.reported.get("compaction_pct") for test in tests):
         yield "chainage", _text("Chainage (m)", metres(sample.borehole.chainage_m))
+    if work.kind == Kind.PROJECT and work.contents.layout > 1:
+        yield "type", _text("Sample type", sample.sample_type)
     for test in tests:
         for key, fact in _test(work, test):
             yield f"{test.place[1]}/{key}", fact._replace(label=f"{test.run_title}: {fact.label}")

@@ -12,8 +12,8 @@ from soilcalc.charts.fonts import text_width
 from soilcalc.errors import Json
 
 POINTS_IN_A_MM = 72 / 25.4
-BOLD = 1.07  # times as wide as plain letters
-LEAST_SIZE = 6.0
+PLAIN, BOLD = 1.01, 1.07  # times the measured width, to be safe
+LEAST_SIZE = 5.8
 _MAY_BREAK = "\u200b"
 _LONGEST_WORD = 9  # in ems: a longer one may be broken in a table
 _TURNED_HEAD = 14  # in ems
@@ -60,7 +60,8 @@ class _Column:
     @classmethod
     def of(cls, head: str, cells: set[str], is_numeric: bool) -> "_Column":
         words = {word for cell in cells for word in ([cell] if is_numeric else cell.split())}
-        return cls(head, is_numeric, min(_widest(words), _LONGEST_WORD), _widest(cells))
+        weight = PLAIN if is_numeric else BOLD  # a verdict is in bold
+        return cls(head, is_numeric, min(_widest(words, weight), _LONGEST_WORD), _widest(cells, weight))
 
     @property
     def least(self) -> float:
@@ -75,15 +76,18 @@ class _Column:
         return max(self.least, self.longest_cell, head)
 
 
-def _widest(texts: Sequence[str] | set[str]) -> float:
-    return BOLD * max((text_width(text, 1) for text in texts), default=0)
+def _widest(texts: Sequence[str] | set[str], weight: float = BOLD) -> float:
+    return weight * max((text_width(text, 1) for text in texts), default=0)
 
 
 def _columns(table: Table) -> list[_Column]:
-    return [
+    columns = [
         _Column.of(head, {row[index] for row in table["rows"]}, table["numeric"][index])
         for index, head in enumerate(table["head"])
     ]
+    for column, width in zip(columns, table.get("least_ems", ()), strict=False):
+        column.longest_cell = max(column.longest_cell, width)
+    return columns
 
 
 def _squeezed(columns: list[_Column], room: float, size: float) -> tuple[float, float]:
@@ -132,7 +136,9 @@ def fitted(table: Table, room: float) -> Json:
     columns = _columns(table)
     size, padding = _squeezed(columns, room, table["size"])
     widths = _widths(columns, table["widths"], room / size - 2 * padding * len(columns))
-    rooms = [width / BOLD + 0.01 for width in widths]
+    rooms = [
+        width / (PLAIN if column.is_numeric else BOLD) + 0.01 for column, width in zip(columns, widths, strict=True)
+    ]
     turned = [_widest([column.head]) for column in columns if column.is_turned]
     return {
         **table,
@@ -142,8 +148,8 @@ def fitted(table: Table, room: float) -> Json:
         "turned": [column.is_turned for column in columns],
         "turned_em": min(max(turned, default=0), _TURNED_HEAD),
         "head": [
-            column.head if column.is_turned else breakable(column.head, room, 1)
-            for column, room in zip(columns, rooms, strict=True)
+            column.head if column.is_turned else breakable(column.head, width / BOLD + 0.01, 1)
+            for column, width in zip(columns, widths, strict=True)
         ],
         "rows": [[breakable(cell, room, 1) for cell, room in zip(row, rooms, strict=True)] for row in table["rows"]],
         "bands": _bands(table.get("topics", []), [width + 2 * padding for width in widths]),

@@ -78,7 +78,7 @@ def _with_company(content: Sequence[Block]) -> list[Block]:
             before.append(block)
         else:
             kept.insert(0, block)
-        if block["kind"] != "verdict":
+        if block["kind"] not in ("verdict", "heading"):
             break
     for block in kept:
         block["keep"] = True
@@ -99,8 +99,10 @@ def _parted(notes: Notes, room: int) -> tuple[list[Block], list[Block]]:
     if not lines:
         return [], [notes]
     if not last and room == _SHORT_NOTES:
-        cut = lines[-1].find(". ", len(lines[-1]) - room) + 1 if len(lines[-1]) > 3 * room else 0
         line = lines.pop()
+        cut = 0
+        if len(line) > 3 * room:
+            cut = line.find(". ", -room) + 1 or line.find(" ", -room) + 1 or len(line) - room
         lines += filter(None, [line[:cut]])
         last = [line[cut:].strip()]
     if not lines:

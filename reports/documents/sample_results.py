@@ -97,7 +97,7 @@ def _is_wide(one: NamedChart) -> bool:
 
 
 def _blocks(part: _Part) -> list[Block]:
-    first, *others = part.charts or [None]
+    first = part.charts[0] if part.charts else None
     content: list[Block]
     if first and not _is_wide(first):
         content = [blocks.beside(part.groups, first.title, first.chart)]
@@ -106,7 +106,7 @@ def _blocks(part: _Part) -> list[Block]:
         content += blocks.chart("", first.chart) if first else []
     content += part.tables
     name = part.groups[0]["title"]
-    further = [one for one in others if one]
+    further = part.charts[1:]
     narrow = [(f"{name}: {one.title}", one.chart) for one in further if not _is_wide(one)]
     for start in range(0, len(narrow), 2):
         content += blocks.charts(narrow[start : start + 2])

@@ -8,12 +8,12 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 
 from accounts.models import Laboratory
+from reports import every_result
 from reports.contents import FIRST_LAYOUT, Contents
 from reports.documents.left_off import judged_without
 from reports.models import Certificate
 from reports.overview import Row
 from samples.models import Project, Sample
-from soilcalc import listing
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.conformity import COMPACTION, Judgement, Requirement, Verdict, overall
 from soilcalc.cross_checks import Description
@@ -28,6 +28,8 @@ from tests_app.services.summaries import class_system, summary_of
 
 Kind = Certificate.Kind
 FIELD_RESULTS = ("bulk_density_g_cm3", "water_content_pct", "dry_density_g_cm3", "compaction_pct")
+# The derived results that a project report of the first layout printed.
+_FIRST_LISTED = ("gravel_pct", "sand_pct", "fines_pct", "clay_pct", "plasticity_index")
 
 
 @dataclass
@@ -70,7 +72,8 @@ class Work:
     @cached_property
     def listed(self) -> set[str]:
         """The results that a project report prints."""
-        return {*listing.listed(), *(requirement.quantity for requirement in self.applying)}
+        tabled = every_result.tabled() if self.contents.layout > 1 else _FIRST_LISTED
+        return {*tabled, *(requirement.quantity for requirement in self.applying)}
 
     @cached_property
     def is_charted_by_chainage(self) -> bool:
@@ -170,7 +173,7 @@ def gather(
             (by_sample if contents.takes(test) else work.left_off).setdefault(test.sample_id, []).append(test)
     found = Sample.objects.filter(pk__in=ids, project=project).select_related("borehole", "material")
     if contents.boreholes:
-        found = found.filter(borehole__in=contents.boreholes)
+        found = found.filter(borehole__in=[UUID(pk) for pk in contents.boreholes])
     for sample in found.prefetch_related("overrides").order_by("number"):
         sample.project = project
         for test in (*by_sample.get(sample.pk, []), *work.left_off.get(sample.pk, [])):

@@ -93,7 +93,10 @@
   if part.kind == "cover" {
     return { v(32mm); par(text(size: 24pt, fill: accent, bold(part.title))); v(3mm); par(text(size: 13pt, part.text)); v(18mm) }
   }
-  if part.kind == "heading" { return heading(level: part.level, part.title) }
+  if part.kind == "heading" {
+    if part.is_printed { return heading(level: part.level, part.title) }
+    return place({ show heading: none; heading(level: part.level, part.title) })
+  }
   if part.title != "" { title(part.title) }
   if part.kind == "facts" {
     block(above: 5pt, sticky: keep, halves(..part.columns.zip((23mm, 29mm)).map(((rows, width)) => pairs(rows, width))))
@@ -108,9 +111,10 @@
   } else if part.kind == "strip" {
     whole(part.strips.map(strip).join(), above: 4pt)
   } else if part.kind == "chart" {
-    let width = if "width_mm" in part { part.width_mm * 1mm } else { 100% }
     // On a landscape page it keeps the size that it has on an upright one.
-    whole(above: 5pt, layout(room => align(center, picture(part.svg, width: if width == 100% { calc.min(room.width, 186mm) } else { width }))))
+    whole(above: 5pt, layout(room => align(center, picture(part.svg, width: calc.min(room.width, 186mm)))))
+  } else if part.kind == "sheets" {
+    for svg in part.svgs { block(breakable: false, spacing: 0pt, picture(svg, width: part.width_mm * 1mm)) }
   } else if part.kind == "charts" {
     let rows = part.charts.chunks(2)
     for (index, row) in rows.enumerate() { whole(halves(..row.map(drawing)), keep: keep and index == rows.len() - 1) }
