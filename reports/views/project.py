@@ -1,25 +1,28 @@
 """A project at a glance: its table, charts and boreholes."""
 
 import re
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from uuid import UUID
 
 from django.contrib import messages
 from django.db.models import F, FloatField, Q, QuerySet
-from django.db.models.fields.json import KT
+from django.db.models.fields.json import KeyTextTransform, KeyTransform
 from django.db.models.functions import Cast
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
-from django.views.decorators.http import require_POST
+from django.shortcuts import render
 
 from accounts.access import Request, staff
-from accounts.pages import UUID_PATTERN, chosen, download, paged, public_address
-from reports import overview, typeset
+from accounts.pages import UUID_PATTERN, paged
+from reports import overview
+from reports.every_result import as_printed
 from reports.overview import SITE_CHARTS, Row, Site
+from reports.views import columns as chosen_columns
 from reports.views.boreholes import borehole, boreholes  # noqa: F401  (released under this module's name)
 from reports.views.charts import chart_file
+from reports.views.stationery import label, labels  # noqa: F401  (as above)
 from samples.models import Borehole, Project, Sample
-from samples.views import get_project, get_sample
+from samples.views import get_project
 from soilcalc import listing
 from soilcalc.conformity import Requirement, Verdict
 from soilcalc.display import printed
@@ -39,9 +42,10 @@ SORTS = {
 }
 
 
-def _ranges(project: Project) -> dict[str, str]:
-    heads = {"depth": "Depth (m)"} | listing.listed()
-    return {key: project.unit_system.converter().head(head) for key, head in heads.items()}
+def _ranges(project: Project, chosen: Sequence[str] | None) -> dict[str, str]:
+    numeric = [key for key in (*listing.listed(), *(chosen or ())) if sample_outputs()[key].rounding]
+    heads = {key: chosen_columns.head(project, key) for key in numeric}
+    return {"depth": project.unit_system.converter().head("Depth (m)")} | heads
 
 
 def _bound(project: Project, key: str, text: str) -> Decimal:
@@ -55,12 +59,14 @@ def _fields(key: str) -> tuple[str, ...]:
     """To sort or filter by. The commonest results have columns of their own, which are quicker."""
     if key in SampleSummary.COLUMNS:
         return (f"summary__{key}",)
-    return (f"value_of_{key}",) if key in listing.listed() else SORTS.get(key, ())
+    return (f"value_of_{key}",) if key in sample_outputs() else SORTS.get(key, ())
 
 
 def _with_values(samples: QuerySet[Sample], *keys: str) -> QuerySet[Sample]:
-    for key in set(keys) & (listing.listed().keys() - set(SampleSummary.COLUMNS)):
-        samples = samples.alias(**{_fields(key)[0]: Cast(KT(f"summary__data__results__{key}"), FloatField())})
+    for key in set(keys) & (sample_outputs().keys() - set(SampleSummary.COLUMNS)):
+        value = KeyTextTransform(key, KeyTransform("results", "summary__data"))
+        is_number = sample_outputs()[key].rounding is not None
+        samples = samples.alias(**{_fields(key)[0]: Cast(value, FloatField()) if is_number else value})
     return samples
 
 
@@ -69,7 +75,7 @@ def _borehole(request: Request, project: Project) -> Borehole | None:
     return project.boreholes.filter(pk=wanted).first() if re.fullmatch(UUID_PATTERN, wanted) else None
 
 
-def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
+def _filtered(request: Request, project: Project, ranges: Collection[str]) -> QuerySet[Sample]:
     wanted = request.GET
     samples: QuerySet[Sample] = project.samples.select_related("borehole", "summary")
     if wanted_borehole := _borehole(request, project):
@@ -86,7 +92,7 @@ def _filtered(request: Request, project: Project) -> QuerySet[Sample]:
         )
     key, sort = wanted.get("range", ""), wanted.get("sort", "")
     samples = _with_values(samples, key, sort.removeprefix("-"))
-    if key in _ranges(project):
+    if key in ranges:
         for name, lookup in (("least", "gte"), ("most", "lte")):
             try:
                 if wanted.get(name, "").strip():
@@ -127,16 +133,19 @@ def _verdicts(request: Request, samples: list[Sample], requirements: list[Requir
 @staff
 def table(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
-    page, requirements = paged(request, _filtered(request, project), 100), project.all_requirements()
+    chosen = chosen_columns.chosen(request, project)
+    columns = _ranges(project, chosen)
+    page = paged(request, _filtered(request, project, columns), 100)
+    requirements = project.all_requirements()
     summaries = [SampleSummary.of(sample) for sample in page.rows]
     far = overview.outliers(project, (summary.symbol for summary in summaries))
-    columns = _ranges(project)
-    shown = [key for key in columns if any(key in summary.data.get("reported", ()) for summary in summaries)]
+    present = {key for summary in summaries for key in summary.data.get("reported", ())}
+    shown = [key for key in listing.listed() if key in present] if chosen is None else chosen
     judged = _verdicts(request, page.rows, requirements)
     rows = []
     for sample, summary in zip(page.rows, summaries, strict=True):
         reported = Row(sample, summary.values).shown
-        cells = [(printed(reported, key) or "", far.get(sample.pk, {}).get(key)) for key in shown]
+        cells = [(as_printed(printed(reported, key) or ""), far.get(sample.pk, {}).get(key)) for key in shown]
         rows.append({"sample": sample, "summary": summary, "cells": cells, "verdict": judged.get(sample.pk)})
     heads = [
         ("number", "Sample", 0),
@@ -144,7 +153,11 @@ def table(request: Request, pk: UUID) -> HttpResponse:
         ("depth", columns["depth"], 1),
         ("reference", "Ref.", 0),
     ]
-    heads += [*((key, columns[key], 1) for key in shown), ("class", "Class", 0), ("progress", "Status", 0)]
+    heads += [
+        *((key, chosen_columns.head(project, key), 1) for key in shown),
+        ("class", "Class", 0),
+        ("progress", "Status", 0),
+    ]
     context = {
         "page": page,
         "rows": rows,
@@ -153,6 +166,9 @@ def table(request: Request, pk: UUID) -> HttpResponse:
         "cancelled": Sample.with_cancelled.filter(project=project, is_cancelled=True).order_by("number")[:100],
         "stages": Progress.choices,
         "ranges": columns.items(),
+        "shown": shown,
+        "topics": chosen_columns.offered(project, [*present, *shown]),
+        "kept_filters": [pair for pair in request.GET.items() if pair[0] not in chosen_columns.PARAMETERS],
     }
     return render(request, "reports/project.html", context | _filters(project))
 
@@ -184,36 +200,3 @@ def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse
     site.links = False
     described = site.describe(name) if name in (*SITE_CHARTS, "compaction-by-date") else None
     return chart_file(described, f"{project.code} {name}", extension)
-
-
-def _labels(request: Request, samples: list[Sample], name: str) -> HttpResponse:
-    site = public_address(request)
-    labels = [
-        {
-            "number": sample.number,
-            "qr": typeset.qr_code(f"{site}/s/{sample.number}"),
-            "lines": [
-                sample.project.code,
-                sample.place,
-                *[f"Ref. {sample.client_reference}"] * bool(sample.client_reference),
-            ],
-        }
-        for sample in samples
-    ]
-    return download(typeset.labels_pdf(labels), f"{name} labels.pdf", "application/pdf", inline=True)
-
-
-@staff
-@require_POST
-def labels(request: Request, pk: UUID) -> HttpResponse:
-    project = get_project(request, pk)
-    if samples := chosen(request, "samples", project.samples.select_related("borehole").order_by("number")):
-        return _labels(request, samples, project.code)
-    messages.error(request, "Tick at least one sample.")
-    return redirect(project)
-
-
-@staff
-def label(request: Request, pk: UUID) -> HttpResponse:
-    sample = get_sample(request, pk)
-    return _labels(request, [sample], sample.number)
