@@ -1,11 +1,21 @@
 """What an engineer should know before sealing a draft. None of it is printed."""
 
 from accounts.models import Laboratory
-from reports.documents.draft import Draft
+from reports.contents import kind_title
+from reports.documents.draft import Draft, is_in_scope
 from tests_app.services import derive, summaries, verdicts
 
 _OF_A_TEST = ("unusual_value", "early_date", "choose_source", "oversize_not_entered")
 _OF_A_SAMPLE = ("early_date", "overrule_lapsed", "other_specimen", "several_results", "oversize_not_entered")
+
+
+def outside_scope(draft: Draft, laboratory: Laboratory) -> list[str]:
+    """The tests that cost it the accreditation mark."""
+    if not laboratory.accredited_methods:
+        return []
+    outside = [test for test in draft.tests if not is_in_scope(test, laboratory)]
+    names = (kind_title(test) if test.other_laboratory else f"{test.title} to {test.standard}" for test in outside)
+    return list(dict.fromkeys(names))
 
 
 def before_issue(draft: Draft, laboratory: Laboratory) -> list[str]:

@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.access import Request, requires, signed_in
 from accounts.models import Mail, Role
 from accounts.pages import UUID_PATTERN, download, paged, safe_filename
-from reports import amendments, services
+from reports import amendments, choosing, services
 from reports.documents import paper
 from reports.models import Certificate
 from samples.models import Project
@@ -63,7 +63,13 @@ def certificate(request: Request, pk: UUID) -> HttpResponse:
     revisions = Certificate.objects.visible_to(request.user).filter(
         project=found.project, first_number=found.first_number
     )
-    context = {"certificate": found, "snapshot": paper.snapshot_of(found), "revisions": revisions.order_by("-revision")}
+    context: dict[str, object] = {
+        "certificate": found,
+        "snapshot": paper.snapshot_of(found),
+        "revisions": revisions.order_by("-revision"),
+    }
+    if request.user.is_engineer and found.is_current and found.sample and found.chosen.left_off:
+        context["can_certify_the_rest"] = choosing.has_tests_left_off(found.sample)
     if request.user.is_lab_staff:
         context["downloads"] = found.downloads.select_related("user__client").order_by("-at")[:50]
         context["mails"] = Mail.objects.filter(about=found.pk).order_by("created_at")
@@ -115,12 +121,15 @@ def portal_project(request: Request, pk: UUID) -> HttpResponse:
     links = Certificate.samples.through.objects.filter(
         sample__in=page.rows, certificate__client=request.user.client_id, certificate__status=Certificate.State.CURRENT
     ).exclude(certificate__kind=Certificate.Kind.PROJECT)
-    issued = {link.sample_id: link.certificate for link in links.select_related("certificate")}
-    amendments.bring_up_to_date(issued.values())
+    issued: dict[UUID, list[Certificate]] = {}
+    held: dict[UUID, Certificate] = {}
+    for link in links.select_related("certificate").order_by("certificate__issued_at"):
+        issued.setdefault(link.sample_id, []).append(held.setdefault(link.certificate_id, link.certificate))
+    amendments.bring_up_to_date(held.values())
     rows = []
     for sample in page.rows:
         progress = Progress(SampleSummary.of(sample).progress)
         if progress == Progress.ISSUED and sample.pk not in issued:  # to another company
             progress = Progress.APPROVED
-        rows.append((sample, CLIENT_STAGES[progress], issued.get(sample.pk)))
+        rows.append((sample, CLIENT_STAGES[progress], issued.get(sample.pk, [])))
     return render(request, "reports/portal_project.html", {"project": project, "page": page, "rows": rows})

@@ -1,6 +1,7 @@
 """Previewing, issuing, amending and withdrawing."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -14,8 +15,11 @@ from django.shortcuts import redirect, render
 from accounts.access import Request, engineer
 from accounts.fields import ReasonForm
 from accounts.pages import bind, chosen, download, form_page, public_address, show_refusal
-from reports import cautions, services
+from reports import cautions, making, services
+from reports.contents import Contents
+from reports.contents_form import ContentsForm
 from reports.documents import paper
+from reports.documents.draft import Draft
 from reports.forms import AmendForm, IssueForm
 from reports.models import Certificate
 from reports.views.certificates import get_certificate
@@ -25,54 +29,105 @@ from soilcalc.registry import all_methods
 from tests_app.models import Status, TestRecord
 
 Kind = Certificate.Kind
+MOST_CHANGES_SHOWN = 500
+_CHANGED_VERDICT = "With these choices its verdict is another. Look at what it will say, and then issue it."
+
+
+class _IssuePage:
+    """For a first issue, or for a revision of the `old` certificate."""
+
+    def __init__(
+        self, request: Request, kind: str, project: Project, samples: Sequence[Sample], old: Certificate | None
+    ) -> None:
+        self.request = request
+        self.kind = kind
+        self.project = project
+        self.samples = samples
+        self.old = old
+        self.subject = samples[0] if kind == Kind.SAMPLE and samples else project
+        self.is_sent = "preview" in request.POST or "issue" in request.POST
+        self.form = (AmendForm if old else IssueForm)(
+            request.POST if self.is_sent else None, initial={"remarks": old.remarks if old else ""}
+        )
+        self.choices = ContentsForm(request.POST, kind, project, samples, request.laboratory, old)
+        self.contents = self.choices.contents()
+
+    def answer(self) -> HttpResponse:
+        if self.form.is_valid() and not self.choices.errors:
+            try:
+                return self._issue() if "issue" in self.request.POST else self._preview()
+            except ValidationError as refusal:
+                show_refusal(self.form, refusal)
+        try:
+            draft = self._shown_draft()
+        except ValidationError as refusal:
+            messages.error(self.request, " ".join(refusal.messages))
+            return redirect(self.old or self.subject)
+        if not self.old and not self.is_sent and (existing := services.standing(draft)):
+            messages.info(self.request, f"{existing.number} already covers this. To change it, issue a revision.")
+            return redirect("amend", existing.pk)
+        return render(self.request, "reports/issue.html", self._context(draft))
+
+    def _compose(self, contents: Contents | None) -> Draft:
+        return services.compose(self.kind, self.project, self.samples, self.request.laboratory, contents, self.old)
+
+    def _shown_draft(self) -> Draft:
+        """Choices that are refused have been explained, and stay on the page to be put right."""
+        if self.contents:
+            with suppress(ValidationError):
+                return self._compose(self.contents)
+        is_supplement = not self.old and self.choices.elsewhere and self.choices.has_tests_to_certify
+        return self._compose(Contents(left_off=self.choices.held) if is_supplement else None)
+
+    def _in_background(self, words: dict[str, Any], *, is_preview: bool = False) -> HttpResponse:
+        job = making.start(self.project, self.old, self.contents, by=self.request.user, is_preview=is_preview, **words)
+        return redirect(job)
+
+    def _issue(self) -> HttpResponse:
+        seen_verdict = self.request.POST.get("seen_verdict")
+        if self.contents and seen_verdict and seen_verdict != self._compose(self.contents).verdict:
+            raise ValidationError(_CHANGED_VERDICT)
+        words: dict[str, Any] = self.form.cleaned_data | {"site": public_address(self.request)}
+        if making.is_long(self.kind, self.project):
+            return self._in_background(words)
+        words |= {"by": self.request.user, "contents": self.contents}
+        if self.old:
+            new = services.amend(self.old, **words)
+        else:
+            new = services.issue(self.kind, self.project, self.samples, **words)
+        messages.success(self.request, f"{new.number} is issued.")
+        return redirect(new)
+
+    def _preview(self) -> HttpResponse:
+        words = {name: text for name, text in self.form.cleaned_data.items() if name != "seen"}
+        if making.is_long(self.kind, self.project):
+            return self._in_background(words, is_preview=True)
+        pdf = services.preview(self._compose(self.contents), by=self.request.user, replaces=self.old, **words)
+        return download(pdf, "preview.pdf", "application/pdf", inline=True)
+
+    def _context(self, draft: Draft) -> dict[str, Any]:
+        old, laboratory = self.old, self.request.laboratory
+        unapproved = TestRecord.objects.filter(sample__in=draft.samples).current().exclude(status=Status.APPROVED)
+        return {
+            "title": f"Amend {old.number}" if old else f"Issue a {draft.kind.label.lower()}",
+            "form": self.form,
+            "choices": self.choices,
+            "crumbs": self.subject.crumbs,
+            "draft": draft,
+            "seen": services.digest_of_all(draft, laboratory),
+            "old": old,
+            "changes": paper.changes_since(old, draft, old.remarks)[:MOST_CHANGES_SHOWN] if old else [],
+            "cautions": cautions.before_issue(draft, laboratory),
+            "left_out": unapproved.select_related("sample")[:20],
+            "outside_scope": cautions.outside_scope(draft, laboratory),
+            "is_long": making.is_long(self.kind, self.project),
+        }
 
 
 def _issue_page(
     request: Request, kind: str, project: Project, samples: Sequence[Sample], old: Certificate | None = None
 ) -> HttpResponse:
-    subject = samples[0] if kind == Kind.SAMPLE and samples else project
-    is_sent = "preview" in request.POST or "issue" in request.POST
-    form = (AmendForm if old else IssueForm)(
-        request.POST if is_sent else None, initial={"remarks": old.remarks if old else ""}
-    )
-    if "issue" in request.POST and form.is_valid():
-        values: dict[str, Any] = form.cleaned_data | {"by": request.user, "site": public_address(request)}
-        try:
-            new = services.amend(old, **values) if old else services.issue(kind, project, samples, **values)
-        except ValidationError as refusal:
-            show_refusal(form, refusal)
-        else:
-            messages.success(request, f"{new.number} is issued.")
-            return redirect(new)
-    try:
-        draft = services.compose(kind, project, samples)
-        if not old and not is_sent and (existing := services.standing(draft)):
-            messages.info(request, f"{existing.number} already covers this. To change it, issue a revision.")
-            return redirect("amend", existing.pk)
-    except ValidationError as refusal:
-        messages.error(request, " ".join(refusal.messages))
-        return redirect(old or subject)
-    if "preview" in request.POST and form.is_valid():
-        words = {name: text for name, text in form.cleaned_data.items() if name != "seen"}
-        try:
-            pdf = services.preview(draft, by=request.user, replaces=old, **words)
-        except ValidationError as refusal:
-            show_refusal(form, refusal)
-        else:
-            return download(pdf, "preview.pdf", "application/pdf", inline=True)
-    unapproved = TestRecord.objects.filter(sample__in=draft.samples).current().exclude(status=Status.APPROVED)
-    context = {
-        "title": f"Amend {old.number}" if old else f"Issue a {draft.kind.label.lower()}",
-        "form": form,
-        "crumbs": subject.crumbs,
-        "draft": draft,
-        "old": old,
-        "changes": paper.changes_since(old, draft, old.remarks) if old else [],
-        "cautions": cautions.before_issue(draft, request.laboratory),
-        "left_out": unapproved.select_related("sample")[:20],
-        "is_accredited": draft.is_accredited(request.laboratory),
-    }
-    return render(request, "reports/issue.html", context)
+    return _IssuePage(request, kind, project, samples, old).answer()
 
 
 @engineer

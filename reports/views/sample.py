@@ -110,7 +110,9 @@ def report(request: Request, pk: UUID) -> HttpResponse:
     amendments.bring_up_to_date(one for one in certificates if one.kind != Certificate.Kind.PROJECT)
     approvable = [one["test"] for one in cards if one["can_approve"]]
     passed_over = review.passed_over(approvable)
-    own = next((one for one in certificates if one.is_current and one.kind == Certificate.Kind.SAMPLE), None)
+    of_its_own = [one for one in certificates if one.is_current and one.kind == Certificate.Kind.SAMPLE]
+    own = next((one for one in of_its_own if not one.chosen.only), None)
+    uncovered = [test for test in current if not any(one.chosen.takes(test) for one in of_its_own)]
     groups = _groups(Row(sample, summary.values).shown)
     is_engineer = request.user.has_role(Role.ENGINEER)
     context = {
@@ -121,6 +123,8 @@ def report(request: Request, pk: UUID) -> HttpResponse:
             ("Type", sample.type_name),
             *sample.earthworks_facts,
             ("Sampled", day(sample.sampled_on)),
+            ("Sampled by", sample.sampled_by or sample.project.sampled_by),
+            ("Order no.", sample.order_number or sample.project.order_number),
             ("Received", day(sample.received_on)),
             ("Condition", sample.condition),
             ("Description", sample.full_description),
@@ -140,7 +144,7 @@ def report(request: Request, pk: UUID) -> HttpResponse:
         "rule": DECISION_RULE,
         "certificates": certificates,
         "certificate": own,
-        "can_issue": is_engineer and any(test.status == Status.APPROVED for test in current),
+        "can_issue": is_engineer and any(test.status == Status.APPROVED for test in uncovered),
         "to_approve": " ".join(f"{test.pk}:{test.version}" for test in approvable if test not in passed_over),
         "next_in_queue": after_in_queue(sample) if is_engineer and summary.awaits_review else None,
         "photographs": sample.photographs.order_by("created_at"),
