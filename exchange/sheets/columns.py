@@ -51,6 +51,16 @@ BOREHOLE = (
     Column("ground_level_m", "Ground level", "m"),
     Column("water_table_m", "Water table", "m"),
 )
+# On a sheet of field tests these go by their short words too, which mean other things beside a borehole.
+ON_THE_ROAD = (
+    Column("material", "Earthworks material", also="material ?type, layer type"),
+    Column("layer", "Fill layer no.", also="layer|lift ?no"),
+    Column("side", "Side of road", also="side, lhs rhs"),
+    Column("offset_m", "Offset from centre line", "m", also="offset"),
+    Column("level_m", "Level of fill layer", "m", also="?reduced|test elevation, rl"),
+    Column("request_number", "Contractor's request no.", also="rfi|request ?no"),
+)
+ACROSS_AND_UP = ("material", "layer", "side", "offset_m")  # what tells apart the places at one chainage
 SAMPLE = (
     Column("depth_base_m", "Base depth", "m"),
     Column("sampled_on", "Date sampled"),
@@ -58,6 +68,7 @@ SAMPLE = (
     Column("condition", "Condition"),
     Column("description", "Description"),
     *(Column(name, name.replace("_", " ").capitalize()) for name in DESCRIPTION_FIELDS),
+    *(replace(column, also="") for column in ON_THE_ROAD),
     Column("ags_id", "AGS sample ID"),
 )
 SPECIMEN = Column("specimen", "Specimen")
@@ -129,7 +140,8 @@ def columns_of(kind: str) -> tuple[Column, ...]:
     """Those of a template or an export."""
     if kind != REGISTER:
         results = (_result(output, "Result: ") for output in all_methods()[kind].outputs)
-        return (*IDENTITY, *TEST, *reading_columns(kind), *results)
+        place = ON_THE_ROAD if all_methods()[kind].is_field_density else ()
+        return (*IDENTITY, *place, *TEST, *reading_columns(kind), *results)
     findings = (Column(f"result.{key}", label, is_read=False) for key, label in FINDINGS.items())
     return (*IDENTITY, *SAMPLE, *BOREHOLE, *findings, *map(_result, sample_outputs().values()))
 
@@ -196,7 +208,8 @@ def import_columns(kind: str) -> tuple[Column, ...]:
 def by_heading(kind: str) -> dict[str, Column]:
     """By the very headings that SoilBench writes, in small letters, and by key."""
     columns = import_columns(kind)[::-1]
-    return {column.heading.casefold(): column for column in columns} | {column.key: column for column in columns}
+    by_key = {column.key: column for column in columns if column.key not in ACROSS_AND_UP}  # those are everyday words
+    return {column.heading.casefold(): column for column in columns} | by_key
 
 
 def kinds() -> dict[str, str]:

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from exchange.limits import without_controls
 from exchange.selection import Selected, status_of
-from exchange.sheets.columns import BOREHOLE, IDENTITY, REGISTER, SAMPLE, columns_of, kinds
+from exchange.sheets.columns import BOREHOLE, IDENTITY, ON_THE_ROAD, REGISTER, SAMPLE, columns_of, kinds
 from exchange.sheets.text import RISKY_START
-from samples.models import Sample
+from samples.models import Material, Sample
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.errors import Json, join_path
 from soilcalc.layout import Nodes, layout, rows_of
@@ -43,13 +43,16 @@ def _frame(kind: str, rows: Sequence[Json], always: set[str]) -> pd.DataFrame:
 
 def _stored(record: Any, key: str) -> Any:
     value = getattr(record, key)
+    if isinstance(value, Material):
+        return value.name
     if isinstance(value, Decimal):
         return round(value, 2) if value == round(value, 2) else value
     return getattr(record, f"get_{key}_display")() if hasattr(record, f"get_{key}_display") else value
 
 
 def _identity(sample: Sample) -> Json:
-    return {column.key: _stored(sample, column.key) for column in IDENTITY} | {"borehole": sample.borehole.name}
+    names = {column.key: _stored(sample, column.key) for column in (*IDENTITY, *ON_THE_ROAD)}
+    return names | {"borehole": sample.borehole.name}
 
 
 def _results(outputs: Sequence[Output], reported: Json) -> Json:

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from exchange.report import Intake
-from exchange.sheets.columns import BOREHOLE, IDENTITY, SAMPLE
+from exchange.sheets.columns import ACROSS_AND_UP, BOREHOLE, IDENTITY, SAMPLE
 from exchange.sheets.rows import Row, Table, folded
 from exchange.sheets.runs import Runs
 from samples import services
@@ -32,7 +32,8 @@ class Samples:
         by_id = {borehole.pk: borehole for borehole in self.boreholes.known.values()}
         self._follow_merges(by_id)
         self.by_number: dict[str, Sample] = {}
-        for sample in Sample.with_cancelled.filter(project=intake.project).order_by("is_cancelled", "number"):
+        registered = Sample.with_cancelled.filter(project=intake.project).prefetch_related("material")
+        for sample in registered.order_by("is_cancelled", "number"):
             sample.borehole = by_id[sample.borehole_id]
             self.by_number[sample.number] = sample
             self.add(sample)
@@ -165,7 +166,13 @@ class Samples:
 
 
 def given_keys(values: Json) -> tuple[str, ...]:
-    return tuple(key for key in KEYS if key in values)
+    return (*(key for key in KEYS if key in values), *road_keys(values))
+
+
+def road_keys(values: Json) -> tuple[str, ...]:
+    """A place with no reference is known by where it lies."""
+    is_placed = "client_reference" not in values and not values.keys().isdisjoint(ACROSS_AND_UP)
+    return ACROSS_AND_UP if is_placed else ()
 
 
 def _is_same(stored: object, given: object) -> bool:

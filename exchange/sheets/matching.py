@@ -9,6 +9,7 @@ from exchange.ground import kinds as ground_kinds
 from exchange.sheets.columns import (
     CUMULATIVE,
     IDENTITY,
+    ON_THE_ROAD,
     RETAINED,
     Column,
     by_heading,
@@ -76,7 +77,10 @@ def _index(kind: str) -> dict[_Words, list[_Claim]]:
     kinds = [kind] if kind else [one for one in import_kinds() if one not in ground_kinds.KINDS]
     columns = {(column.key, column.label): column for one in kinds for column in import_columns(one)}
     index: dict[_Words, list[_Claim]] = {}
-    for column in sorted(columns.values(), key=_precedence):
+    ordered = sorted(columns.values(), key=_precedence)
+    if kind:  # on a sheet of field tests, “Material” is the layer, and not a sample's name
+        ordered.sort(key=lambda column: column not in ON_THE_ROAD)
+    for column in ordered:
         for pattern in filter(None, _patterns(column)):
             claim = _Claim(column, pattern.startswith("~"), pattern.startswith("!"))
             for words in filter(None, _spellings(pattern.lstrip("~!"))):

@@ -11,17 +11,19 @@ from django.core.exceptions import ValidationError
 from accounts.templatetags.pages import day
 from exchange.sheets import curves, results
 from exchange.sheets.columns import BOREHOLE, IDENTITY, SAMPLE
-from exchange.sheets.finder import KEYS, Samples, differences, given_keys, name_of, sample_values
+from exchange.sheets.finder import KEYS, Samples, differences, given_keys, name_of, road_keys, sample_values
 from exchange.sheets.grid import Stored
 from exchange.sheets.rows import Row, Table, folded
 from samples import services
-from samples.forms import type_code
+from samples.forms import material_named, type_code
 from samples.models import Borehole, Sample
 from soilcalc.errors import Json
 from soilcalc.units import convert, find_unit
 
 _RANGE = re.compile(r"(\d[\d.,]*)(?!e)\s*([a-z']*\.?)\s*(?:-|–|—|to)\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
 _CHAINAGE = re.compile(r"(?:ch\.?|km\.?)?\s*(\d{1,6})\s*\+\s*(\d[\d.,]*)\s*(\D*)", re.IGNORECASE)
+_LAYER = re.compile(r"(?:l|layer|lift)?[ .-]*([0-9]{1,3})(?:st|nd|rd|th|\.0)?(?: layer| lift)?", re.IGNORECASE)
+_SIDES = {"left": "l|lt|lhs|left(side)?", "centre": "c|cl|cent(re|er)(line)?", "right": "r|rt|rhs|right(side)?"}
 
 
 def _choice(model: Any, key: str, text: str) -> str:
@@ -47,6 +49,22 @@ def _chainage_m(table: Table, text: str) -> Decimal:
     return 1000 * int(match[1]) + table.metres(match[2])
 
 
+def _on_the_road(table: Table, key: str, text: str) -> Json:
+    if key == "layer":
+        if not (match := _LAYER.fullmatch(text)):
+            raise ValueError(f"“{text[:40]}” is not a layer's number.")
+        return {key: int(match[1])}
+    if key == "side":
+        sides = [side for side, words in _SIDES.items() if re.fullmatch(words, re.sub(r"\W", "", text.casefold()))]
+        if not sides:
+            raise ValueError(f"“{text[:40]}” is not left, centre or right.")
+        return {key: sides[0]}
+    if not table.materials:
+        table.intake.report.note("The project has no materials, so the file's are left out.")
+        return {}
+    return {key: material_named(text, table.materials)}
+
+
 def read_values(table: Table, row: Row) -> Json:
     """The row's sample and borehole cells, as the records hold them. A fault marks the row bad."""
     values: Json = {}
@@ -65,6 +83,8 @@ def read_values(table: Table, row: Row) -> Json:
         try:
             if key == "chainage_m":
                 values[key] = _chainage_m(table, text)
+            elif key in ("material", "layer", "side"):
+                values |= _on_the_road(table, key, " ".join(text.split()))
             elif key.endswith("_m"):
                 values[key] = table.metres(text)
             elif key.endswith("_on"):
@@ -125,6 +145,7 @@ def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.R
             continue
         values = samples.placed(values, table)
         identity = (folded(values.get("borehole", "")), *(values.get(key) for key in (*KEYS, "ags_id")))
+        identity += tuple(values.get(key) for key in road_keys(values))
         twins = entries.setdefault((values.get("number"), *identity), [])
         if twins and found and ("number" in values or given_keys(values)):
             twins[0].found += found  # another specimen of the same sample
@@ -148,7 +169,7 @@ def _entry(table: Table, row: Row, values: Json, samples: Samples, count: int, *
     """`count` is how often the sheet has named such a sample: with no reference, each time is another."""
     if count > 1 and "client_reference" in values:
         raise ValidationError({"client_reference": "An earlier row has the same borehole, reference, depth and type."})
-    keys = tuple(key for key in (*KEYS, "ags_id") if key in table.columns or key in values)
+    keys = tuple(key for key in (*KEYS, "ags_id") if key in table.columns or key in values) + road_keys(values)
     sample = samples.numbered(values, may_move=True)
     if sample is None and has_results and "number" not in values and given_keys(values):
         sample = samples.only_match(values, keys)

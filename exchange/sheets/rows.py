@@ -4,17 +4,19 @@ import re
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from django.core.exceptions import ValidationError
 
 from exchange.report import Intake
-from exchange.sheets.columns import IDENTITY, Column, import_columns
+from exchange.sheets.columns import ACROSS_AND_UP, IDENTITY, Column, import_columns
 from exchange.sheets.grid import Stored, column_letter
 from exchange.sheets.sizes import SIEVE_NUMBER, numbered, settle_sizes
 from samples.dates import parse_date
+from samples.models import Material
 from soilcalc.numbers import parse_number
 
-NAMING = (*(column.key for column in IDENTITY), "run", "specimen")
+NAMING = (*(column.key for column in IDENTITY), *ACROSS_AND_UP, "run", "specimen")
 NON_PLASTIC = re.compile(r"n[./]?\s?p\.?|non[- ]?plastic", re.IGNORECASE)
 _THREE_AFTER = re.compile(r"([-+]?[1-9]\d{0,2})([.,])(\d{3})([^\d.,].*)?")  # a second mark would settle it
 
@@ -41,6 +43,10 @@ class Table:
     heading_rows: dict[str, int] = field(default_factory=dict)  # of facts, and of every heading in a turned sheet
     is_turned: bool = False
     chosen_units: set[str] = field(default_factory=set)  # the keys whose unit the user set
+
+    @cached_property
+    def materials(self) -> list[Material]:
+        return list(self.intake.project.materials.all())
 
     def problem(self, row: Row, key: str, message: str) -> None:
         row.is_bad = True
