@@ -1,5 +1,7 @@
 """Borehole records in and out of AGS."""
 
+import csv
+import io
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
@@ -260,6 +262,22 @@ def test_the_ways_in_which_loggers_fill_in_ispt(blows, lengths, others, printed,
     assert (spt.count_of(PenetrationTest(Decimal(1), **read)).text(), bool(notes)) == (printed, is_noted)
 
 
+def ags3_groups(content, *names):
+    """Read apart from the product's reader."""
+    groups = {}
+    for block in content.decode("cp1252").split('"**')[1:]:
+        (name,), *lines = filter(None, csv.reader(io.StringIO('"' + block)))
+        headings = [cell.lstrip("*?") for line in lines if line[0].startswith("*") for cell in line if cell]
+        found = groups[name] = []
+        for line in (line for line in lines if name in names and not line[0].startswith(("*", "<UNITS>"))):
+            cells = dict(zip(["LOCA_ID", *headings[1:]], line, strict=False))
+            if line[0] == "<CONT>":
+                found[-1] |= {key: f"{found[-1][key]} {cells[key]}" for key in headings[1:] if cells.get(key)}
+            else:
+                found.append(cells)
+    return {name: groups[name] for name in names}
+
+
 @needs_shared
 @pytest.mark.parametrize("name", COUNTS)
 @pytest.mark.slow
@@ -273,7 +291,7 @@ def test_a_real_files_records_import_draw_legibly_and_export_with_the_same_value
     counts = [sum(len(getattr(ground, part)) for ground in grounds) for part in ("strata", "penetration_tests")]
     assert counts == [report["groups"].get(group, 0) for group in ("GEOL", "ISPT")]
     assert counts == [len(back.get(group, ())) for group in ("GEOL", "ISPT")]
-    sent = {} if "ags3" in name else groups_in(content)
+    sent = groups_in(content) if "ags3" not in name else ags3_groups(content, "GEOL", "ISPT")
     for group in sent.keys() & {"GEOL", "ISPT", "HDPH", "HDIA", "WSTG", "WSTD"}:
         in_ascii = [{key: anyascii(text) for key, text in row.items()} for row in sent[group]]
         assert same_values(in_ascii, back[group]), group
