@@ -16,7 +16,7 @@ from exchange.ground.reconciling import reconcile
 from exchange.ground.storing import store
 from exchange.report import Intake
 from samples.ground.models import BoreholeRecord
-from samples.ground.services import faults_of, locked_record
+from samples.ground.services import locked_record
 from samples.ground.tables import MOST_TEXT, TABLES
 from samples.models import Borehole
 from soilcalc.errors import Json
@@ -149,9 +149,7 @@ def _take_one(borehole: Borehole, own: Json, groups: dict[str, Group], lines: di
     for key, table in TABLES.items():
         if getattr(record.received_ground, key) and given.strata and not getattr(given, key):
             outcome.notes.append(f"The file has none of its {table.title.lower()}, which were kept.")
-    store(borehole, outcome, given, intake, ags_groups=kept)
-    for fault in faults_of(outcome.ground, intake.project):
-        report.note(f"Error in {borehole}: {fault.message} It is kept as sent, and the log says so.")
+    store(borehole, outcome, given, intake, keeps_faults=True, ags_groups=kept)
 
 
 def _with_earlier(own: Json, earlier: Json, added_to: set[str]) -> Json:

@@ -11,6 +11,7 @@ KINDS = {
     DIAMETER_CHANGES.key: DIAMETER_CHANGES.title,
 }
 THICKNESS, BLOWS = "strata.thickness_m", "penetration_tests.blows"
+KNOWN_ERRORS = (f"{DRILLING}.known_errors", "Errors as supplied", "")  # so that an export imports again
 INCREMENTS = tuple(f"penetration_tests.increment_{number}" for number in range(1, 7))
 _Listed = tuple[str, str, str]  # key, label, unit
 
@@ -22,7 +23,7 @@ def _listed(kind: str, columns: tuple[Column, ...], prefix: str = "") -> list[_L
 def columns(kind: str) -> list[_Listed]:
     """A table of any kind may also say how its borehole was made, and one of strata may have tests beside them."""
     if kind == DRILLING:
-        return _listed(DRILLING, DETAILS)
+        return [*_listed(DRILLING, DETAILS), KNOWN_ERRORS]
     blows = [(BLOWS, "All the blows", "")]
     blows += [(key, f"Increment {number} of 75 mm", "") for number, key in enumerate(INCREMENTS, start=1)]
     own = {

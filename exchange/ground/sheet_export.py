@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from exchange.ground.kinds import DRILLING, KINDS
+from exchange.ground.kinds import DRILLING, KINDS, KNOWN_ERRORS
 from exchange.sheets.columns import BOREHOLE
 from samples.ground.models import BoreholeRecord
+from samples.ground.services import faults_of
 from samples.ground.tables import DETAILS, PENETRATION_TESTS, TABLES, Column
 from samples.models import Borehole, Project
 from soilcalc.ground import checks, spt
@@ -35,12 +36,13 @@ def frames(project: Project, boreholes: Sequence[Borehole]) -> dict[str, pd.Data
             continue
         ground = record.ground
         place = [borehole.get_kind_display(), *(_length(getattr(borehole, one.key)) for one in BOREHOLE[1:])]
-        rows[DRILLING].append([borehole.name, *place, *_cells(DETAILS, ground)])
+        errors = " ".join(fault.message for fault in faults_of(ground, project))
+        rows[DRILLING].append([borehole.name, *place, *_cells(DETAILS, ground), errors or None])
         for key, table in TABLES.items():
             for row in getattr(ground, key):
                 worked = _worked(ground, row, Standard(project.standard)) if table is PENETRATION_TESTS else []
                 rows[key].append([borehole.name, *_cells(table.columns, row), *worked])
-    heads = {DRILLING: [*(one.heading for one in BOREHOLE), *(one.head(Units.SI) for one in DETAILS)]}
+    heads = {DRILLING: [*(one.heading for one in BOREHOLE), *(one.head(Units.SI) for one in DETAILS), KNOWN_ERRORS[1]]}
     heads |= {key: [one.head(Units.SI) for one in table.columns] for key, table in TABLES.items()}
     heads[PENETRATION_TESTS.key] += _WORKED
     return {kind: pd.DataFrame(rows[kind], columns=["Borehole", *heads[kind]], dtype=object) for kind in KINDS}

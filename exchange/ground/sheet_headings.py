@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from exchange.ground.kinds import BLOWS, DRILLING, INCREMENTS, THICKNESS
+from exchange.ground.kinds import BLOWS, DRILLING, INCREMENTS, KNOWN_ERRORS, THICKNESS
 from exchange.sheets.assigning import Taken
 from exchange.sheets.columns import BOREHOLE, BOREHOLES, SERIAL, WORKED
 from exchange.sheets.matching import read_key, recognise
@@ -49,6 +49,7 @@ _ROLES = {
     "finished": r"((drilling|boring) )?(finish(ed)?|completed|completion)( date| on)?|end date"
     r"|date (of )?(finish\w*|complet\w+)",
     "supplier": r"supplied by|(drilling )?(contractor|agency)|driller|drilled by|drilling company",
+    "known errors": r"errors as supplied",
     "remarks": r"remarks?|notes?|comments?",
 }
 _NUMBERED = re.compile(r"(?:i?spt )?(?:n|b|blows?|blow count|inc|increment|drive) ?([1-6])(?: of 75 mm)?")
@@ -79,7 +80,7 @@ _TEST_KEYS = {role: f"{PENETRATION_TESTS.key}.{key}" for role, key in _OF_A_TEST
 _TEST_KEYS |= {"blows": BLOWS, **{f"increment {number}": key for number, key in enumerate(INCREMENTS, start=1)}}
 TEST_ROLES = frozenset(_TEST_KEYS)
 _KEYS = {
-    DRILLING: {"depth": f"{DRILLING}.final_depth_m", "remarks": f"{DRILLING}.remarks"},
+    DRILLING: {"depth": f"{DRILLING}.final_depth_m", "remarks": f"{DRILLING}.remarks", "known errors": KNOWN_ERRORS[0]},
     STRATA.key: {
         **_TEST_KEYS,
         **{role: f"strata.{role}" for role in ("description", "legend", "geology")},

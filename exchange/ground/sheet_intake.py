@@ -8,7 +8,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 
-from exchange.ground.kinds import BLOWS, DRILLING, INCREMENTS, THICKNESS
+from exchange.ground.kinds import BLOWS, DRILLING, INCREMENTS, KNOWN_ERRORS, THICKNESS
 from exchange.ground.reconciling import reconcile
 from exchange.ground.sheet_tables import GroundTable
 from exchange.ground.storing import store
@@ -16,7 +16,7 @@ from exchange.report import Intake
 from exchange.sheets.finder import Samples
 from exchange.sheets.register import read_values
 from exchange.sheets.rows import Row
-from samples.ground.services import faults_of, locked_record
+from samples.ground.services import locked_record, new_faults
 from samples.ground.tables import DETAILS, PENETRATION_TESTS, STRATA, TABLES, Column, Table
 from samples.models import Borehole
 from soilcalc.ground.record import Ground
@@ -32,6 +32,7 @@ class _Said:
     """What the file says of one borehole."""
 
     first: _Place
+    has_known_errors: bool = False
     details: dict[str, Any] = field(default_factory=dict)
     rows: dict[str, list[tuple[dict[str, Any], _Place]]] = field(default_factory=lambda: defaultdict(list))
 
@@ -59,6 +60,7 @@ def _borehole(table: GroundTable, row: Row, samples: Samples) -> Borehole | None
 
 def _read_row(table: GroundTable, row: Row, said: _Said) -> None:
     _spread_cells(table, row)
+    said.has_known_errors |= KNOWN_ERRORS[0] in row.cells
     details = _values(table, row, DRILLING, DETAILS)
     found = {key: _values(table, row, key, one.columns) for key, one in TABLES.items()}
     if THICKNESS in row.cells:
@@ -179,8 +181,7 @@ def _store(borehole: Borehole, said: _Said, intake: Intake) -> None:
     if given == Ground():
         return
     record = locked_record(borehole)
-    known = {fault.message for fault in faults_of(record.ground, intake.project)}
-    faults = [fault for fault in faults_of(given, intake.project) if fault.message not in known]
+    faults = [] if said.has_known_errors else new_faults(given, intake.project, record.ground)
     for fault in faults:
         table, row = rows[fault.table][fault.index][1] if fault.table else said.first
         table.problem(row, f"{fault.table or DRILLING}.{fault.key}", fault.message)
@@ -194,7 +195,7 @@ def _store(borehole: Borehole, said: _Said, intake: Intake) -> None:
     if is_amendment or outcome.ground == record.ground:
         outcome.received = record.received_ground
     try:
-        store(borehole, outcome, given, intake)
+        store(borehole, outcome, given, intake, keeps_faults=said.has_known_errors)
     except ValidationError as refusal:
         table, row = said.first
         table.problem(row, "borehole", f"With what {borehole} already has: {' '.join(refusal.messages)}")

@@ -5,7 +5,7 @@ from dataclasses import replace
 from exchange.ground.reconciling import Reconciled
 from exchange.report import Intake
 from samples.ground.models import BoreholeRecord, as_json
-from samples.ground.services import differences, save_record
+from samples.ground.services import differences, faults_of, save_record
 from samples.ground.tables import TABLES
 from samples.models import Borehole
 from soilcalc.errors import Json
@@ -16,9 +16,15 @@ KIND = "borehole records"
 
 
 def store(
-    borehole: Borehole, outcome: Reconciled, given: Ground, intake: Intake, *, ags_groups: Json | None = None
+    borehole: Borehole,
+    outcome: Reconciled,
+    given: Ground,
+    intake: Intake,
+    *,
+    keeps_faults: bool,
+    ags_groups: Json | None = None,
 ) -> None:
-    """With `ags_groups` it is a supplier's record, which is kept with the faults that it came with."""
+    """`keeps_faults`: it is a supplier's record, to be kept with the faults that it came with."""
     record, report = BoreholeRecord.of(borehole), intake.report
     before, version = record.ground, record.version
     ground = replace(outcome.ground, supplied_by=_supplier(before, outcome.ground, given))
@@ -29,10 +35,12 @@ def store(
         reason=f"Imported from {intake.filename}",
         received=outcome.received,
         ags_groups=ags_groups,
-        tolerated=[] if ags_groups is None else [ground],
+        tolerated=[ground] if keeps_faults else [],
     )
     for note in outcome.notes:
         report.note(f"{borehole}: {note}")
+    for fault in faults_of(ground, intake.project):
+        report.note(f"Error in {borehole}: {fault.message} It is kept as sent, and the log says so.")
     changed = [name for name, _, _ in differences(before, ground)]
     if not changed:
         report.did("skipped", KIND, borehole, "nothing new in the file")

@@ -185,6 +185,8 @@ def test_strata_that_overlap_as_supplied_are_kept_and_shown_as_errors_until_they
     assert error in words(log_pages(fresh(lab.borehole), []))
     assert f"as it was supplied {error}" in words_on(signed_in(lab.engineer).get(lab.borehole.get_absolute_url()))
     amend(lab, method="Other work goes on")
+    assert take(export_project(lab.project, "xlsx")[1], "P1.xlsx", code="P2")["applied"]
+    assert ground_of(Borehole.objects.get(project__code="P2")) == ground_of(lab.borehole)
 
 
 @pytest.mark.parametrize(
