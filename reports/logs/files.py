@@ -24,9 +24,7 @@ def sheets_file(
             "width_mm": size_mm[0],
             "sheets": sheets,
         }
-        return download(
-            typeset._compile("sheets", data, format="pdf", pdf_tags=False), f"{name}.pdf", "application/pdf"
-        )
+        return download(typeset.sheets_pdf(data), f"{name}.pdf", "application/pdf")
     number = whole_number(request.GET.get("sheet"), 1)
     if not 1 <= number <= len(sheets):
         raise Http404

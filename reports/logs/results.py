@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from reports.overview import Row
 from samples.models import Project, Sample
@@ -21,6 +22,7 @@ _ON_ONE_TRACK = {
     LIQUID: Symbol("Plastic and liquid limits", "tick"),
     WATER: Symbol("Water content", "circle", is_hollow=True, size=2.2),
 }
+_FRACTIONS = ("gravel_pct", "sand_pct", "fines_pct", "silt_pct", "clay_pct")
 _ALONE = Symbol("", "square", size=2.2)
 _Shown = list[tuple[float, Json]]  # each sample's depth, and what it reports
 
@@ -42,6 +44,8 @@ def tracks(project: Project, rows: Sequence[Row], results: Sequence[str]) -> lis
             output = sample_outputs()[key]
             label = output.label if len(output.label) <= 14 else output.listed_as or output.label
             axis = _axis(label.replace("\xad", ""), project.unit_system.converter().unit(output.unit), points)
+            if key in _FRACTIONS:
+                axis = replace(axis, low=0, high=100, ticks=(0, 50, 100), log=False, names=())
             found.append(Track(axis, [(_ALONE, points)]))
     return found[:MOST_TRACKS]
 

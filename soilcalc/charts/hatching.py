@@ -83,3 +83,7 @@ def keyed(found: list[Soils]) -> list[str]:
     """The soils that a key must show."""
     named = {soil for soils in found for soil in (*soils.principal, *soils.secondary)}
     return [soil for soil in _PRINCIPAL if soil in named]
+
+
+def name_of(soil: str) -> str:
+    return {"peat": "Peat or organic", "cobbles": "Cobbles or boulders"}.get(soil, soil.capitalize())

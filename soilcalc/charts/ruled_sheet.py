@@ -78,7 +78,7 @@ def stacked(wanted: Sequence[float], lengths: Sequence[float], start: float, end
 def key_places(soils: Sequence[str], symbols: Sequence[Symbol], width: float) -> list[XY]:
     places = []
     x = y = 0.0
-    names = [(_SWATCH, soil) for soil in soils] + [(10, symbol.name) for symbol in symbols]
+    names = [(_SWATCH, hatching.name_of(soil)) for soil in soils] + [(10, symbol.name) for symbol in symbols]
     for sample, name in names:
         length = sample + 4 + text_width(name, SMALL) + 1
         if x and x + length > width:
@@ -136,7 +136,7 @@ class RuledSheet(Drawing):
         for soil, (x, y) in zip(soils, places, strict=False):
             self.hatch(x, y, _SWATCH, 15, Soils((soil,)), y)
             self.outline(x, y, _SWATCH, 15)
-            self.write(x + _SWATCH + 4, y + 10.5, soil.capitalize(), size=SMALL)
+            self.write(x + _SWATCH + 4, y + 10.5, hatching.name_of(soil), size=SMALL)
         for symbol, (x, y) in zip(symbols, places[len(soils) :], strict=True):
             self.marker(x + 5, y + 7.5, symbol.shape, INK, symbol.size, symbol.is_hollow)
             self.write(x + 14, y + 10.5, symbol.name, size=SMALL)
