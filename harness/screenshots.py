@@ -19,8 +19,8 @@ def save(name: str, picture: Image.Image) -> None:
     picture.convert("RGB").quantize(256).save(IMAGES / f"{name}.png", optimize=True)
 
 
-def shoot(page: Page, name: str, height: int = 760) -> None:
-    page.set_viewport_size({"width": 1280, "height": height})
+def shoot(page: Page, name: str, height: int = 760, width: int = 1280) -> None:
+    page.set_viewport_size({"width": width, "height": height})
     page.wait_for_load_state("networkidle")
     page.evaluate("scrollTo(0, 0)")
     save(name, Image.open(io.BytesIO(page.screenshot())))
@@ -63,6 +63,18 @@ def engineer(page: Page) -> None:
     shoot(page, "project-charts", 700)
 
 
+def earthworks(page: Page) -> None:
+    road = page.request.get("/api/v1/projects/?code=BYP-12").json()["results"][0]["id"]
+    page.goto(f"/projects/{road}/earthworks/")
+    shoot(page, "earthworks", 1060)
+    follow(page, "New field test")
+    for name, value in all_methods()["sand_replacement"].example["trials"][0].items():
+        page.fill(f"[name='trials.0.{name}']", value)
+    page.fill("[name=chainage_m]", "13+200")
+    page.locator("[data-verdict].fail").wait_for()
+    shoot(page, "field-test", 800, width=390)
+
+
 def certificate(page: Page, folder: Path) -> None:
     first = page.request.get("/api/v1/certificates/").json()["results"][0]
     pdf = page.request.get(f"/api/v1/certificates/{first['id']}/pdf/").body()
@@ -81,6 +93,7 @@ def main() -> None:
         site = f"http://127.0.0.1:{demo.port}"
         with demo.serving("demo"), chromium.browser() as browser:
             technician(signed_in(browser, site, "technician"))
+            earthworks(signed_in(browser, site, "technician"))
             engineer(page := signed_in(browser, site, "engineer"))
             certificate(page, Path(folder))
             shoot(signed_in(browser, site, "manager"), "overview")
