@@ -145,18 +145,28 @@ class LimitForm(RecordForm):
 
 class SampleForm(LengthsForm):
     reason = forms.CharField(label="Reason for the change", required=False, max_length=1000)
+    chainage_m = ChainageField(label="Chainage", required=False, min_value=0, max_value=10**8)
+    field_order = ["borehole", "chainage_m"]
 
     class Meta(RecordForm.Meta):
         model = Sample
         fields = ["borehole", *REGISTER_FIELDS, *DESCRIPTION_FIELDS, *EARTHWORKS_FIELDS, *ORDER_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
+        location = kwargs["instance"].borehole
+        kwargs["initial"] = {"chainage_m": location.chainage_m} | kwargs.get("initial", {})
         super().__init__(*args, project=kwargs["instance"].project, **kwargs)
+        if location.kind != "road_chainage":
+            del self.fields["chainage_m"]
         self.fields["borehole"].queryset = self.instance.project.boreholes.order_by("name")  # type: ignore[attr-defined]
         offer_materials(self, self.instance.project)
         types = {"": "---------", **SAMPLE_TYPES}
         types.setdefault(self.instance.sample_type, self.instance.sample_type)
         self.fields["sample_type"].widget = forms.Select(choices=list(types.items()))
+
+    def clean_chainage_m(self) -> Decimal | None:
+        chainage_m = self.cleaned_data["chainage_m"]
+        return chainage_m and round(chainage_m, 3)
 
 
 class TypedDateField(forms.Field):

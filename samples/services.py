@@ -99,7 +99,15 @@ def save_borehole(
     records.require_role(by, *STAFF)
     if borehole and values.get("project", borehole.project) != borehole.project:
         raise ValidationError({"project": "A borehole stays in its project."})
+    if borehole and values.get("chainage_m") is not None:
+        is_named_by_it = records.lock(borehole).name == _road_name(borehole.project, borehole.chainage_m)
+        if is_named_by_it and values.get("name", borehole.name) == borehole.name:
+            values["name"] = _road_name(borehole.project, values["chainage_m"])
     return records.create_or_change(Borehole, borehole, values, by=by, seen_version=seen_version)
+
+
+def _road_name(project: Project, chainage_m: Decimal | None) -> str:
+    return f"Ch {project.chainage(chainage_m)}"
 
 
 def place_at(project: Project, chainage_m: Decimal, *, by: User | None) -> Borehole:
@@ -107,7 +115,7 @@ def place_at(project: Project, chainage_m: Decimal, *, by: User | None) -> Boreh
     on_the_road = project.boreholes.filter(kind="road_chainage")
     if found := on_the_road.filter(chainage_m=chainage_m).order_by("created_at").first():
         return found
-    name = f"Ch {project.chainage(chainage_m)}"
+    name = _road_name(project, chainage_m)
     namesake = project.boreholes.filter(name=name).first()
     if namesake and namesake.chainage_m in (None, chainage_m):
         return save_borehole(namesake, by=by, chainage_m=chainage_m)
@@ -212,7 +220,10 @@ def _check_place(sample: Sample) -> None:
 def change_sample(
     sample: Sample, *, by: User | None, seen_version: int | None = None, reason: str = "", **values: Any
 ) -> Sample:
+    """A `chainage_m` moves it along the road, and leaves the other samples of its location where they are."""
     records.require_role(by, *STAFF)
+    if (chainage_m := values.pop("chainage_m", None)) is not None and chainage_m != sample.borehole.chainage_m:
+        values["borehole"] = place_at(records.lock(sample.project), chainage_m, by=by)
     material = records.lock(sample).material if "material" in values else None
     if records.change(sample, values, by=by, seen_version=seen_version, reason=reason):
         check_sample(sample, Laboratory.current())

@@ -218,3 +218,12 @@ def test_a_registered_chainage_becomes_a_place_on_the_road(lab, road):
         [road.subgrade, None],
     )
     assert 'value="12+100"' in browser.get(f"/boreholes/{place.pk}/edit/").text
+
+
+def test_a_mistyped_chainage_is_corrected_for_one_place_or_for_its_location(lab, road):
+    wrong, right = road.submitted(1210, 98), road.submitted(1210, 98, layer=2)
+    details = {"borehole": wrong.sample.borehole_id, "material": road.subgrade.pk, "layer": 1, "version": 1}
+    signed_in(lab.technician).post(f"/samples/{wrong.sample_id}/edit/", details | {"chainage_m": "12+100"})
+    assert [fresh(test.sample).place for test in (wrong, right)] == ["Ch 12+100, layer 1", "Ch 1+210, layer 2"]
+    samples.save_borehole(right.sample.borehole, by=lab.technician, chainage_m=Decimal(1250))
+    assert fresh(right.sample).place == "Ch 1+250, layer 2"
