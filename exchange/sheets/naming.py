@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 from exchange.sheets.assigning import Taken
 from exchange.sheets.columns import (
+    ACROSS_AND_UP,
     BOREHOLES,
     IDENTITY,
     REGISTER,
@@ -117,6 +118,8 @@ def doubt_about_names(table: Table, taken: Sequence[Taken]) -> str:
             "" if "borehole" in keys or not table.rows else "No column names the boreholes. Choose the one that does."
         )
     if not keys.isdisjoint(_OF_A_SAMPLE) or len({row.number for row in table.rows}) < 2:
+        return ""
+    if "borehole" in keys and not keys.isdisjoint(ACROSS_AND_UP):
         return ""
     is_wide = any(one.slot for one in taken)
     has_row_to_each = is_wide or (table.kind == REGISTER and SIZE.key not in keys)

@@ -26,7 +26,7 @@ def places(code="P1"):
 def test_each_layer_and_side_at_a_chainage_is_a_place_of_its_own(lab):
     Road(lab)
     for _ in range(2):
-        assert causes(take(as_csv([HEAD, *ROWS]))) == []
+        assert causes(take(as_csv([HEAD, *ROWS]), submit=True)) == []
     assert places() == [
         ("Ch 12+100, left, layer 1", "R7", "1.96"),
         ("Ch 12+100, left, layer 2", "R8", "1.90"),
@@ -61,5 +61,5 @@ def test_a_column_of_mould_numbers_makes_a_sheet_of_several(lab):
 
 
 def test_beside_a_borehole_a_layer_is_none_of_these(lab):
-    rows = [["Borehole", "Depth (m)", "Layer", "Side"], ["BH1", "1.5", "Soft clay", "North"]]
+    rows = [["Borehole", "Sample no.", "Depth (m)", "Layer", "Side"], ["BH1", "7", "1.5", "Soft clay", "North"]]
     assert (causes(take(as_csv(rows))), Sample.objects.get().place) == ([], "BH1, 1.50 m")
