@@ -14,7 +14,7 @@ from accounts import services as accounts
 from accounts.audit import audited
 from accounts.models import Client, Image, Laboratory, User
 from accounts.views.sign_in import DEMO_USERS
-from labsite.demo import plan, road
+from labsite.demo import documents, plan, road
 from labsite.demo.ground import log_the_boreholes
 from labsite.demo.soils import SOILS, TARES_G, Bench, Soil
 from reports import services as reports
@@ -40,6 +40,7 @@ def set_passwords(password: str) -> None:
 @audited()
 def tell(password: str, site: str) -> None:
     story = Story(password, site)
+    documents.set_up_printing(story)
     builders = story.client("Example Builders Ltd", "12 Sample Street\nPune 411001", "client")
     roads = story.client("Demo Roads and Ports Authority", "3 Specimen Road\nNavi Mumbai 400703", "client2")
     story.stock_the_benches()
@@ -52,7 +53,7 @@ def tell(password: str, site: str) -> None:
     bypass = story.project("BYP-12", "Eastern bypass, earthworks", roads, "km 12.0 to 13.2", "IS")
     story.build_a_road(bypass)
     story.correct_a_certificate(housing)
-    reports.issue(Kind.PROJECT, housing, by=story.engineer, site=site, remarks="An interim report: testing goes on.")
+    documents.report_on(story, housing)
     story.fail_when_soaked(bypass)
     story.find_a_wrong_depth(jetty)
 

@@ -10,7 +10,6 @@ document.addEventListener("change", ({ target }) => {
 });
 
 document.addEventListener("click", ({ target }) => {
-  if (target.matches("[data-print]")) print();
   if (target.matches("[data-suite]")) {
     const methods = target.dataset.suite.split(" ");
     for (const box of target.form.querySelectorAll("[name=methods]")) box.checked = methods.includes(box.value);

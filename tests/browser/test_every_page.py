@@ -28,7 +28,7 @@ NOT_PAGES = (  # files, redirects, buttons, and what only an empty laboratory sh
     "borehole_log certificate_pdf project_zip import_template export_file scanned revoke_token send_mail user_access "
     "verify limit_remove act_on_tests worksheet_calculate worksheet_save dry_mass equipment_calculate approve batch "
     "favicon job_file field_worker field_calculate field_record earthworks_chart submit_finished recalculate_flagged "
-    "borehole_workbook section_file"
+    "borehole_workbook section_file blank_worksheets project_workbook report_workbook"
 )
 
 
@@ -145,11 +145,7 @@ def test_every_page_is_accessible_and_fits(visit):
             page.set_viewport_size({"width": width, "height": 1000})
             assert page.goto(path).ok, path
             faults += faults_of(page, width)
-    page = visit("engineer", url("queue"), width=768)
-    page.get_by_label("Tick all").check()
-    page.get_by_role("button", name="Print blank sheets").click()
-    page.get_by_role("heading", name="Blank worksheets").wait_for()
-    assert faults + faults_of(page, 768) == []
+    assert faults == []
 
 
 def test_the_set_up_pages_are_accessible(visit):

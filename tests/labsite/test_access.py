@@ -11,6 +11,7 @@ from accounts.images import PictureField
 from accounts.models import ApiToken
 from exchange import transfers
 from exchange.models import Transfer
+from reports import services as reports
 from reports.integrity import verify_job
 from samples import services as samples
 from tests.cast import fresh, picture, signed_in
@@ -24,12 +25,12 @@ PAGES = {
     "field_worker",
     "": "demo_sign_in",
     USERS: "account password_change authenticator certificates image",
-    OURS: "certificate certificate_pdf project_zip",
+    OURS: "certificate certificate_pdf project_zip report_workbook",
     STAFF: "jobs projects project_new project_edit borehole_new borehole_edit register sample_edit photograph_new "
     "photograph queue act_on_tests order worksheet equipment equipment_item calculator search scanned sample history "
     "sample_chart label project project_charts project_chart boreholes labels borehole borehole_log import "
     "import_template export sample_cancel borehole_merge earthworks earthworks_chart failed_places "
-    "borehole_record borehole_history borehole_workbook section section_file",
+    "borehole_record borehole_history borehole_workbook section section_file blank_worksheets project_workbook",
     BENCH: "oven worksheet_calculate worksheet_save dry_mass move submit_finished field_projects field_test "
     "field_calculate field_record reroll",
     SENIOR: "audit verify dashboard validation specification limit_remove tins equipment_new equipment_edit "
@@ -82,6 +83,7 @@ WRITES = {
     **{f"api-certificates-{step}": {"post": "e"} for step in ("preview", "amend", "withdraw")},
     **{f"api-{name}-list": {"post": STAFF} for name in ("imports", "exports")},
     **{name: {"get": "t"} for name in ("api-imports-detail", "api-exports-detail", "api-exports-file")},
+    "api-certificates-task": {"get": "t"},
 }
 TABLE = {name: {"get": who, "post": who} for who, names in PAGES.items() for name in names.split()}
 TABLE |= {name: {"get": see, "post": send} for name, (see, send) in OPEN_TO_SEE.items()} | WRITES
@@ -101,6 +103,7 @@ def world(lab):
     """The address and a well-formed request for each route, all about the first company's project."""
     certificate, draft = lab.issue(lab.clay()), lab.draft()
     sample, project = certificate.sample, lab.project
+    report = reports.issue("project", project, by=lab.engineer, site="http://lab.test")
     accounts.create_token(lab.technician, "one")
 
     def image():
@@ -144,6 +147,8 @@ def world(lab):
     }
     special = {
         "check": {"key": certificate.check_key},
+        "report_workbook": {"pk": report.pk},
+        "api-certificates-task": {"task": by_word["job"].pk},
         "earthworks_chart": {"name": material.pk},
         "calculator": {"key": "phase"},
         "import_template": {"kind": "sieve", "extension": "csv"},

@@ -134,7 +134,9 @@ class Laboratory(RuleBasedStateMachine):
 
     def would_print(self, certificate):
         try:
-            draft = services.compose(certificate.kind, self.project, list(certificate.samples.all()))
+            draft = services.compose(
+                certificate.kind, self.project, list(certificate.samples.all()), replaces=certificate
+            )
         except ValidationError:
             return None
         testers = {name for test in draft.tests for name in test.testers}

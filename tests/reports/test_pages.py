@@ -103,7 +103,6 @@ def test_labels_and_blank_worksheets_print(lab):
     assert pdf_pages(browser.post(f"/projects/{lab.project.pk}/labels/", {"samples": test.sample_id}).content) == [
         f"{test.sample} P1 BH1, 1.50 m Ref. 007"
     ]
-    assert 'value="0.075"' in browser.post("/work/act/", {"tests": test.pk, "print": ""}).text
 
 
 def test_the_manager_sees_backlog_turnaround_and_calibrations(lab):

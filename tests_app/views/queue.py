@@ -4,7 +4,6 @@ from collections import Counter
 from datetime import timedelta
 from uuid import UUID
 
-import segno
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -14,15 +13,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from accounts.access import Request, bench, staff
-from accounts.pages import attempt, capped_count, chosen, next_page, paged, public_address
-from soilcalc.customary_sheets import starting_readings
+from accounts.pages import attempt, capped_count, chosen, next_page, paged
 from soilcalc.errors import Json, Refusal
 from soilcalc.layout import layout, path_label
-from soilcalc.sheet import Sheet
 from tests_app.forms import AssignForm
 from tests_app.models import Status, TestRecord
 from tests_app.services import derive, failures, in_bulk, orders, verdicts, worksheets
-from tests_app.sheet_view import SheetView
 from tests_app.tins import number_of
 from tests_app.views.worksheet import get_test, require_owner
 
@@ -112,14 +108,7 @@ def act_on_tests(request: Request) -> HttpResponse:
     elif "submit" in request.POST:
         _submit(request, tests)
     elif "print" in request.POST:
-        sheets = []
-        for test in tests:
-            blank = starting_readings(test.definition, test.rules, test.units)
-            qr = segno.make(public_address(request) + test.get_absolute_url(), micro=False).svg_data_uri(
-                scale=2, border=2
-            )
-            sheets.append((test, SheetView(test.definition, blank, Sheet(), test.rules, units=test.units).form(), qr))
-        return render(request, "tests_app/blank.html", {"sheets": sheets})
+        return redirect("blank_worksheets", preserve_request=True)
     elif form.is_valid():
         name = "due_on" if "due" in request.POST else "assignee"
         if name == "due_on" and not form.cleaned_data[name]:
