@@ -15,6 +15,7 @@ from rest_framework.response import Response
 from accounts import api
 from exchange import transfers
 from exchange.exporting import FORMATS
+from exchange.ground.kinds import KINDS
 from exchange.limits import Unreadable
 from exchange.models import Transfer
 from exchange.saved_mappings import LONGEST_NAME
@@ -71,7 +72,7 @@ class Export(api.Strict):
     format = serializers.ChoiceField(list(FORMATS))
     all = serializers.BooleanField(default=False, help_text="Unapproved results too, marked with their status.")
     method = serializers.ChoiceField(
-        list(kinds()), required=False, help_text="For CSV: readings in place of the summary."
+        [*kinds(), *KINDS], required=False, help_text="For CSV: readings in place of the summary."
     )
 
 

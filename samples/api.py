@@ -1,5 +1,6 @@
 """API routes for projects, their limits, boreholes and samples. A client reads their own company's."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -101,7 +102,7 @@ class LimitSerializer(RecordSerializer):
 
 
 class ScopedViewSet(viewsets.ReadOnlyModelViewSet[Any]):
-    permission_classes = [api.StaffWrites]
+    permission_classes: Sequence[Any] = [api.StaffWrites]
     lookup_value_converter = "uuid"
 
     def get_queryset(self) -> QuerySet[Any]:

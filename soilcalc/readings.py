@@ -37,8 +37,6 @@ class Hints:
     way: Way | None = None
     choices: tuple[tuple[str, str], ...] = ()
     source: str = ""  # the sample's value that stands in when the cell is blank
-    beside: str = ""  # another cell: this one is filled only along with that, and from the same test
-    stands_for: str = ""  # of a table: the one that it replaces, and that each of its rows then holds
     only_if_needed: bool = False  # take the source only when the sheet cannot be finished without it
     preset: bool = False  # printed on a blank sheet, so a row holding nothing else is unused
     aside: bool = False  # seldom wanted, so Enter passes over it
@@ -50,6 +48,8 @@ class Hints:
     named: str = ""  # the word by which a certificate says that this way was taken; {} for the value itself
     choice: bool = False  # the reviewer's to make, with a reason; making it is not entering readings
     as_printed: bool = False  # take the source's reported value, so that a reader can repeat the sum
+    beside: str = ""  # another cell: this one is filled only along with that, and from the same test
+    stands_for: str = ""  # of a table: the one that it replaces, and that each of its rows then holds
     believable: Believable | None = None  # in place of its quantity's
 
 

@@ -54,7 +54,7 @@ class MaterialSerializer(RecordSerializer):
 
 class Copying(api.Strict):
     project = api.related(Project.objects.all())
-    source = api.related(Project.objects.all())
+    from_project = api.related(Project.objects.all(), source="source")
 
 
 class Materials(RecordViewSet):

@@ -9,7 +9,7 @@ from samples.choices import SIDES
 from samples.forms import EARTHWORKS_FIELDS, ChainageField, LengthsForm, offer_materials
 from samples.models import Material, Project, Sample
 from tests_app.forms import CompactionChoice, EquipmentChoice
-from tests_app.models import Equipment, Lot
+from tests_app.models import Equipment, Lot, TestRecord
 from tests_app.services import lots
 from tests_app.services.materials import compaction_tests
 
@@ -21,7 +21,7 @@ class FieldTestForm(LengthsForm):
     chainage_m = ChainageField(label="Chainage", required=False, min_value=0, max_value=10**8)
     location = forms.CharField(label="Location, where there is no chainage", required=False, max_length=60)
     side = forms.ChoiceField(choices=SIDES, required=False, widget=forms.RadioSelect)
-    failed = forms.ModelChoiceField(None, required=False, widget=forms.HiddenInput)
+    failed = forms.ModelChoiceField(TestRecord.objects.none(), required=False, widget=forms.HiddenInput)
     compaction_test = CompactionChoice(None, required=False, label="Compare with")
     equipment = EquipmentChoice(Equipment.objects.all(), required=False)
     tested_on = forms.DateField(label="Date of test, if not today", required=False, widget=DateInput())

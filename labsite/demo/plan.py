@@ -65,7 +65,7 @@ LOTS = [
     ("RFI-30", "Subgrade", 2, 12000, 12400, "mean", 6),
 ]
 # material, layer, request; then chainage in metres, degree of compaction (and again, after re-rolling), stage
-FIELD_TESTS = {
+FIELD_TESTS: dict[tuple[str, int, str], list[tuple[int, tuple[float, ...], str]]] = {
     ("Embankment", 1, "RFI-08"): [
         (12050, (96.4,), "certified"),
         (12250, (95.8,), "certified"),

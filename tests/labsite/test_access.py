@@ -159,7 +159,7 @@ def world(lab):
         "api-limits-list": {"project": project.pk, "quantity": "cbr_pct", "least": 5},
         "api-samples-overrule": {"system": "IS", "symbol": "OI", "reason": "r"},
         "api-materials-list": {"project": project.pk, "name": "Fill"},
-        "api-materials-copy": {"project": project.pk, "source": project.pk},
+        "api-materials-copy": {"project": project.pk, "from_project": project.pk},
         "api-lots-list": stretch | {"material": material.pk, "layer": 2},
         **{f"api-{name}-detail": {"version": 1} for name in ("materials", "lots")},
         "field_calculate": {"method": "core_cutter"},

@@ -21,11 +21,13 @@ from soilcalc.standards import Standard
 from tests_app.models import Lot, Stage, TestRecord
 from tests_app.services import verdicts
 
+_Layers = dict[tuple[UUID, int | None], list[Lot]]  # by material and layer
+
 
 @audited()
 def save_lot(lot: Lot | None, *, by: User, seen_version: int | None = None, **values: Any) -> Lot:
     records.require_role(by, Role.ENGINEER, Role.MANAGER)
-    material = values.get("material") or (lot and lot.material)
+    material = values.get("material", lot.material if lot else None)
     if material is None or (lot and material.project_id != lot.material.project_id):
         raise ValidationError({"material": "Choose one of this project's materials."})
     records.lock(material.project)
@@ -45,8 +47,8 @@ def _holding(lots: Iterable[Lot], chainage_m: Decimal | None) -> Lot | None:
     return max(around, key=lambda lot: lot.from_chainage_m, default=None)
 
 
-def _by_layer(materials: Iterable[object]) -> dict[tuple[object, int], list[Lot]]:
-    layers = defaultdict(list)
+def _by_layer(materials: Iterable[UUID]) -> _Layers:
+    layers: _Layers = defaultdict(list)
     for lot in Lot.objects.filter(is_active=True, material__in=set(materials)).select_related("material__project"):
         layers[lot.material_id, lot.layer].append(lot)
     return layers

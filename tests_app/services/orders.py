@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any
+from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db.models import F
@@ -59,7 +60,7 @@ def order_tests(
     return ordered
 
 
-def reference_of(material_id: object) -> TestRecord | None:
+def reference_of(material_id: UUID) -> TestRecord | None:
     """The material's compaction test, while that is a current one of its project."""
     chosen = Reference.objects.filter(material=material_id, test__sample__project=F("material__project"))
     return TestRecord.objects.filter(pk__in=chosen.values("test")).exclude(stage=Stage.GONE).first()

@@ -21,6 +21,7 @@ from samples.views import get_project
 from soilcalc.conformity import COMPACTION
 from soilcalc.customary_sheets import to_show
 from soilcalc.errors import Json
+from soilcalc.layout import find, layout
 from soilcalc.method import Method
 from soilcalc.registry import orderable_methods
 from soilcalc.sheet import Sheet
@@ -55,11 +56,9 @@ def _own_tests(request: Request, project: Project) -> QuerySet[TestRecord]:
 
 @bench
 def projects(request: Request) -> HttpResponse:
-    found = Project.objects.visible_to(request.user)
-    found = found.annotate(has_materials=Exists(Material.objects.filter(project=OuterRef("pk"))))
-    return render(
-        request, "tests_app/field_projects.html", {"projects": found.order_by("-has_materials", "-created_at")[:60]}
-    )
+    has_materials = Exists(Material.objects.filter(project=OuterRef("pk")))
+    found = Project.objects.visible_to(request.user).order_by(has_materials.desc(), "-created_at")
+    return render(request, "tests_app/field_projects.html", {"projects": found[:60]})
 
 
 def worker(request: HttpRequest) -> FileResponse:
@@ -103,8 +102,10 @@ def _carried_readings(last: TestRecord | None) -> Json:
     if last is None:
         return {}
     carried = {name: value for name, value in last.readings.items() if name not in _OF_ONE_HOLE}
-    first_trial = next(iter(last.readings.get("trials", ())), {})
-    presets = {name: value for name, value in first_trial.items() if name == "cutter_g"}
+    first_trial: Json = next(iter(last.readings.get("trials", ())), {})
+    table = find(layout(last.definition.readings), "trials")
+    names = [node.name for node in table.children if node.hints.preset] if table else []
+    presets = {name: first_trial[name] for name in names if name in first_trial}
     return carried | {"trials": [presets]}
 
 
@@ -167,7 +168,7 @@ def calculate(request: Request, pk: UUID) -> HttpResponse:
     form.is_valid()
     test = _unsaved(project, method, form.cleaned_data)
     typed, faults = posted_readings(request, method)
-    offers = derive.offers_for(test, typed)
+    offers: Json = derive.offers_for(test, typed)
     sheet = derive.work_out(test, typed, offers, request.laboratory)
     sheet.errors |= faults
     warnings = derive.record_warnings(test, typed, offers, request.laboratory)
