@@ -17,6 +17,7 @@ MOST_IN_A_STRIP = 15
 class _Block(TypedDict):
     title: str
     keep: NotRequired[bool]  # on one page with the block that follows
+    is_of_its_day: NotRequired[bool]  # true when printed, whatever happens later, and so no statement
 
 
 class Facts(_Block):
@@ -62,7 +63,6 @@ class Table(_Block):
     size: float
     topics: NotRequired[list[str]]  # of each column; neighbours share a band above the heads
     least_ems: NotRequired[list[float]]  # the width of each column, where there is room
-    is_of_its_day: NotRequired[bool]  # true when printed, whatever happens later, and so no statement
 
 
 class Strip(_Block):
@@ -265,7 +265,7 @@ def statements(blocks: Iterable[Block]) -> dict[str, str]:
     """All that the blocks say in words and figures, by a name that a reader would know it by."""
     stated: dict[str, str] = {}
     for block in blocks:
-        for name, text in _stated(block):
+        for name, text in () if block.get("is_of_its_day") else _stated(block):
             stated[name] = f"{stated[name]}; {text}" if name in stated else text
     return stated
 
@@ -279,7 +279,7 @@ def _stated(block: Block) -> Iterator[tuple[str, str]]:
             yield f"Class by {one['system']}", f"{one['symbol']} {one['name']}"
     elif block["kind"] == "results":
         yield from _stated_results(block)
-    elif block["kind"] == "table" and not block.get("is_of_its_day"):
+    elif block["kind"] == "table":
         yield from _stated_cells(block)
     elif block["kind"] == "strip":
         yield from _stated_points(block)

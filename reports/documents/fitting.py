@@ -17,6 +17,7 @@ LEAST_SIZE = 5.8
 _MAY_BREAK = "\u200b"
 _LONGEST_WORD = 9  # in ems: a longer one may be broken in a table
 _TURNED_HEAD = 14  # in ems
+_MOST_SPARE = 4  # in ems
 _LINE = 1.25  # in ems
 
 
@@ -136,6 +137,8 @@ def fitted(table: Table, room: float) -> Json:
     columns = _columns(table)
     size, padding = _squeezed(columns, room, table["size"])
     widths = _widths(columns, table["widths"], room / size - 2 * padding * len(columns))
+    if "topics" in table:  # a few figures are easier to follow when they stand close
+        widths = [min(width, column.wanted + _MOST_SPARE) for column, width in zip(columns, widths, strict=True)]
     rooms = [
         width / (PLAIN if column.is_numeric else BOLD) + 0.01 for column, width in zip(columns, widths, strict=True)
     ]
@@ -157,11 +160,11 @@ def fitted(table: Table, room: float) -> Json:
 
 
 def _bands(topics: Sequence[str], widths_em: Sequence[float]) -> list[tuple[str, int]]:
-    """Each topic with its count of columns. One with no room for its name goes without."""
+    """Each topic with its count of columns. A lone column, or one with no room for the name, goes without."""
     bands = []
     for topic, run in groupby(zip(topics, widths_em, strict=False), key=lambda pair: pair[0]):
         widths = [width for _, width in run]
         room = sum(widths) - 0.6
-        has_room = _widest(topic.split()) <= room and _widest([topic]) <= 1.9 * room
+        has_room = len(widths) > 1 and _widest(topic.split()) <= room and _widest([topic]) <= 1.9 * room
         bands.append((topic if has_room else "", len(widths)))
     return bands

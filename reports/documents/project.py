@@ -34,6 +34,7 @@ _NUMBERS_IN_A_ROW = 24
 _LONG_LIST = 20  # rows; the certificates then have pages of their own
 _SCOPE = "A test in place is judged on the limits on field results, singly and not with its lot."
 _CERTIFICATES = "Certificates drawn on"
+_NONE_DRAWN_ON = "On the day of this report, none of its results was on a certificate of this laboratory."
 _DRAWN_ON = "These were current on the day of this report. Scan a certificate's QR code to learn whether it still is."
 
 
@@ -161,9 +162,7 @@ def _certificate_table(work: Work, certificates: Sequence[Json]) -> blocks.Table
     certified = {number for one in certificates for number in one["samples"]}
     waiting = sorted({row.sample.number for row in work.rows} - certified)
     rows += [["None yet", "", "", numbers, ""] for numbers in _in_rows(waiting)]
-    table = blocks.table("", ["Certificate", "ULR", "Issued", "Samples", "Note"], rows, "tttwt")
-    table["is_of_its_day"] = True
-    return table
+    return blocks.table("", ["Certificate", "ULR", "Issued", "Samples", "Note"], rows, "tttwt")
 
 
 def _in_rows(numbers: Sequence[str]) -> list[str]:
@@ -178,8 +177,11 @@ def _closing(work: Work, certificates: Sequence[Json]) -> list[Block]:
         content += [blocks.heading("Discussion"), *discussion]
     if "certificates" in work.contents.parts:
         table = _certificate_table(work, certificates)
-        listed = [blocks.heading(_CERTIFICATES), *blocks.notes("", [_DRAWN_ON]), table]
-        if len(table["rows"]) > _LONG_LIST:
+        listed: list[Block] = [blocks.heading(_CERTIFICATES)]
+        listed += [*blocks.notes("", [_DRAWN_ON]), table] if certificates else blocks.notes("", [_NONE_DRAWN_ON])
+        for block in listed:
+            block["is_of_its_day"] = True
+        if certificates and len(table["rows"]) > _LONG_LIST:
             content += [blocks.new_page(_CERTIFICATES), *listed, blocks.new_page("Methods and notes")]
             names = []
         else:

@@ -89,7 +89,9 @@ def _profile(at: int, label: str, unit: str, series: _Series, depth: Axis, names
         step = math.ceil(len(axis.ticks) / 4)
         axis = replace(axis, names=tuple("" if at % step else f"1e{first + at}" for at in range(len(axis.ticks))))
     else:
-        axis = linear_axis(label, values, steps=4, pad=0 if unit == "%" else 0.06, unit=unit)
+        axis = linear_axis(label, values, steps=4, unit=unit)
+        if unit == "%" and max(values) <= 100 < axis.high:
+            axis = linear_axis(label, (axis.low, 100), steps=5, pad=0, unit=unit)
     left = _LEFT + at * (_PANEL_WIDTH + _PANEL_GAP)
     y = depth.unlabelled() if at else depth
     frame = Frame(axis, y, 700, 400, left, 44, 700 - left - _PANEL_WIDTH, 12, has_x_on_top=True)

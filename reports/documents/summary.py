@@ -16,7 +16,7 @@ from soilcalc.standards import Standard
 from tests_app.services.runs import findings
 from tests_app.services.summaries import standing_runs
 
-SIZE = 7.2
+SIZE = 7.8
 THEIRS = "† Includes results from another laboratory, or entered without readings."
 _OF_EARTHWORKS = ("Material", "Side", "Layer")
 _CLASS = "Class"
