@@ -48,8 +48,9 @@ class ContentsForm(forms.Form):
         samples: Sequence[Sample],
         laboratory: Laboratory,
         old: Certificate | None,
+        start: Contents | None = None,
     ) -> None:
-        start = old.chosen if old else Contents()
+        start = start or (old.chosen if old else Contents())
         super().__init__(data if "has_choices" in data else None, initial=start.as_json())
         self.elsewhere: dict[TestRecord, Certificate] = {}  # the sample's tests that are on its other certificates
         self.has_tests_to_certify = True
@@ -78,6 +79,7 @@ class ContentsForm(forms.Form):
             self.fields["left_off"] = _ticks("Leave off", choices, advice)
 
     def _offer_report(self, project: Project, start: Contents, laboratory: Laboratory) -> None:
+        self._offer_kinds(project, start, laboratory)
         self.fields["introduction"] = _text("Introduction", "After the contents. Each line is a paragraph.")
         self.fields["discussion"] = _text("Discussion", "After the results.")
         self.fields["parts"] = _ticks("Parts", list(PARTS.items()))
@@ -98,7 +100,6 @@ class ContentsForm(forms.Form):
             self.initial[f"section_{index}"] = choosing.present(section, project, "sections")
         if recorded:
             self._offer_logs(project, start)
-        self._offer_kinds(project, start, laboratory)
 
     def _offer_logs(self, project: Project, start: Contents) -> None:
         present = {*start.log_results, *SampleSummary.COLUMNS}

@@ -1,5 +1,7 @@
 """Making a project report in the background. Each job is safe to run again, as issuing twice gives one report."""
 
+from django.urls import reverse
+
 from accounts import jobs
 from accounts.jobs import Progress
 from accounts.models import Job, Laboratory, User
@@ -34,6 +36,21 @@ def start(
     return jobs.start(preview if is_preview else issue, title, by=by, words=words, **order)
 
 
+def unfinished(project: Project, by: User) -> tuple[Contents | None, Json]:
+    """The choices and words of this user's last preview or failed attempt, if no report has been issued since."""
+    attempts = by.jobs.filter(function__startswith=f"{__name__}.", arguments__project=str(project.pk))
+    last = attempts.defer("file").order_by("created_at").last()
+    if (
+        last is None
+        or project.certificates.filter(kind=Certificate.Kind.PROJECT, issued_at__gte=last.created_at).exists()
+    ):
+        return None, {}
+    contents, words = last.arguments["contents"], last.arguments["words"]
+    return Contents.read(contents) if contents else None, {
+        name: words[name] for name in words.keys() & {"remarks", "reason"}
+    }
+
+
 def issue(*, by: User, progress: Progress, project: str, old: str | None, contents: Json | None, words: Json) -> Json:
     how: Json = words | {"by": by, "progress": progress, "contents": Contents.read(contents) if contents else None}
     if old:
@@ -49,7 +66,10 @@ def preview(*, by: User, progress: Progress, project: str, old: str | None, cont
         chosen = Contents.read(contents) if contents else None
         draft = services.compose(Certificate.Kind.PROJECT, Project.objects.get(pk=project), (), None, chosen, replaces)
     return {
-        "message": "The preview is ready. Your choices are still on the page that you came from.",
+        "message": "The preview is ready. Your choices are kept.",
         "file": services.preview(draft, by=by, replaces=replaces, progress=progress, **words),
         "filename": "preview.pdf",
+        "links": [
+            ("Back to the report", reverse("amend", args=[old]) if old else reverse("issue_project", args=[project]))
+        ],
     }

@@ -89,6 +89,7 @@ class Charts(_Block):
 class Notes(_Block):
     kind: Literal["notes"]
     lines: list[str]
+    is_small: NotRequired[bool]  # beneath a table
     is_prose: NotRequired[bool]  # each line is a paragraph
 
 
@@ -249,6 +250,12 @@ def charts(titled: Iterable[tuple[str, DescribedChart | str | None]]) -> list[Bl
 def notes(title: str, lines: Iterable[str], *, keeps_repeats: bool = False) -> list[Block]:
     kept = [line for line in (lines if keeps_repeats else dict.fromkeys(lines)) if line]
     return [{"kind": "notes", "title": title, "lines": kept}] if kept else []
+
+
+def footnotes(lines: Iterable[str]) -> list[Block]:
+    """Small, and run together."""
+    text = " ".join(lines)
+    return [{"kind": "notes", "title": "", "lines": [text], "is_small": True}] if text else []
 
 
 def prose(title: str, text: str) -> list[Block]:

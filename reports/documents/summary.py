@@ -85,7 +85,7 @@ def _notes(work: Work, lines: Sequence[Line]) -> list[str]:
         standing = standing_runs(row.data["sources"], findings(work.by_sample[row.sample.pk]), feeding_only=False)
         if standing:
             titles = [f"{one.title}{', as the engineer chose' if one.is_chosen else ''}" for one in standing.values()]
-            notes.append(f"{number} has several runs. These stand for the sample: {'; '.join(titles)}.")
+            notes.append(f"Of the runs on {number}, its first line has: {'; '.join(titles)}.")
     return notes
 
 
@@ -99,7 +99,7 @@ def printed_tables(work: Work, title: str, whole: Sheet) -> list[Block]:
         parts = _parts(results, whole["topics"], len(tables) + 1)
         titles = [title, *[f"{title}, continued"] * (len(parts) - 1)]
         tables = [_table(heading, whole, names + part) for heading, part in zip(titles, parts, strict=True)]
-    return [*tables, *blocks.notes("", whole["notes"])]
+    return [*tables, *blocks.footnotes(whole["notes"])]
 
 
 def _parts(columns: Sequence[int], topics: Sequence[str], count: int) -> list[list[int]]:

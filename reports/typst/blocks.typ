@@ -91,7 +91,7 @@
   let keep = part.at("keep", default: false)
   let whole(body, above: 7pt, keep: keep) = block(width: 100%, breakable: false, sticky: keep, above: above, below: 5pt, body)
   if part.kind == "cover" {
-    return { v(32mm); par(text(size: 24pt, fill: accent, bold(part.title))); v(3mm); par(text(size: 13pt, part.text)); v(18mm) }
+    return { v(32mm); text(size: 24pt, fill: accent, par(leading: 0.45em, spacing: 6pt, bold(part.title))); v(3mm); par(text(size: 13pt, part.text)); v(18mm) }
   }
   if part.kind == "heading" {
     if part.is_printed { return heading(level: part.level, part.title) }
@@ -122,6 +122,7 @@
     let is-prose = part.at("is_prose", default: false)
     set text(size: 9.5pt) if is-prose
     set par(leading: 0.62em) if is-prose
+    set text(size: 7.4pt) if part.at("is_small", default: false)
     for (index, line) in part.lines.enumerate() {
       block(sticky: keep, breakable: not keep, above: if is-prose and index > 0 { 1.1em } else { 0.7em }, below: 0.7em, par(line))
     }

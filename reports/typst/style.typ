@@ -15,7 +15,7 @@
   for size in sizes {
     if measure(at(size)).width <= room.width { return at(size) }
   }
-  let body = par(leading: 0.45em, at(sizes.last()))
+  let body = text(size: sizes.last(), par(leading: 0.45em, at(sizes.last())))
   let height = measure(body, width: room.width).height
   let width = room.width
   let longest = calc.max(..name.split(regex("[ \u{200b}]")).map(word => measure(text(size: sizes.last(), bold(word))).width))

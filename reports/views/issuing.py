@@ -19,7 +19,7 @@ from reports import cautions, making, services
 from reports.contents import Contents
 from reports.contents_form import ContentsForm
 from reports.documents import paper
-from reports.documents.draft import Draft
+from reports.documents.draft import Draft, is_in_scope
 from reports.forms import AmendForm, IssueForm
 from reports.models import Certificate
 from reports.views.certificates import get_certificate
@@ -46,11 +46,12 @@ class _IssuePage:
         self.old = old
         self.subject = samples[0] if kind == Kind.SAMPLE and samples else project
         self.is_sent = "preview" in request.POST or "issue" in request.POST
+        kept, words = making.unfinished(project, request.user) if kind == Kind.PROJECT else (None, {})
         self.form = (AmendForm if old else IssueForm)(
-            request.POST if self.is_sent else None, initial={"remarks": old.remarks if old else ""}
+            request.POST if self.is_sent else None, initial={"remarks": old.remarks if old else "", **words}
         )
-        self.choices = ContentsForm(request.POST, kind, project, samples, request.laboratory, old)
-        self.contents = self.choices.contents()
+        self.choices = ContentsForm(request.POST, kind, project, samples, request.laboratory, old, kept)
+        self.contents = self.choices.contents() if self.is_sent else kept
 
     def answer(self) -> HttpResponse:
         if self.form.is_valid() and not self.choices.errors:
@@ -120,6 +121,7 @@ class _IssuePage:
             "cautions": cautions.before_issue(draft, laboratory),
             "left_out": unapproved.select_related("sample")[:20],
             "outside_scope": cautions.outside_scope(draft, laboratory),
+            "has_tests_in_scope": any(is_in_scope(test, laboratory) for test in draft.tests),
             "is_long": making.is_long(self.kind, self.project),
         }
 

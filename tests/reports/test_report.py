@@ -232,9 +232,11 @@ def test_a_long_report_is_previewed_and_issued_in_the_background(lab, monkeypatc
     issued = Certificate.objects.get()
     assert browser.get(issuing).url == issued.get_absolute_url()
     assert "Sound ground" in pdf_text(issued)
-    browser.post(f"/certificates/{issued.pk}/amend/", sent | {"issue": "", "reason": "\U0010fffd"})
+    url = f"/certificates/{issued.pk}/amend/"
+    browser.post(url, sent | {"issue": "", "reason": "\U0010fffd", "introduction": "An hour of work"})
     run_jobs()
     assert "No font can print" in Job.objects.latest("created_at").error
+    assert "An hour of work" in browser.get(url).text
 
 
 def test_through_the_api_in_the_background(lab):
