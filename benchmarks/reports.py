@@ -1,14 +1,17 @@
 """A project report on 1,000 samples against one on 100, each made by the background job in a process of its own."""
 
 import json
+import mmap
 import os
-import resource
 import subprocess
 import sys
+import threading
 import time
 import uuid
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 from benchmarks.measure import Row, say
@@ -16,7 +19,6 @@ from harness import ROOT
 
 SIZES = (100, 1000)
 TARGET = 12
-_MB = 2**20 if sys.platform == "darwin" else 2**10  # of ru_maxrss
 
 
 def report_growth() -> Iterator[Row]:
@@ -30,7 +32,8 @@ def report_growth() -> Iterator[Row]:
         elif key == "added_mb":
             detail += f", above the {large['resting_mb']:.0f} MB of a worker at rest"
         is_sound = large["steps"] > small["steps"] > 3  # progress was told all along
-        yield Row(f"report on 1,000 samples: {name}", large[key] / small[key], TARGET, False, detail, is_sound)
+        ratio = large[key] / small[key] if small[key] else None
+        yield Row(f"report on 1,000 samples: {name}", ratio, TARGET, False, detail, is_sound)
 
 
 def _projects() -> list[str]:
@@ -103,10 +106,39 @@ def _made_apart(code: str) -> dict[str, float]:
     return dict(json.loads(done.stdout))
 
 
-def _usage() -> tuple[float, float]:
-    """Processor seconds and peak megabytes, with those of the process that typesets."""
-    both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    return sum(one.ru_utime + one.ru_stime for one in both), sum(one.ru_maxrss for one in both) / _MB
+def _processor_s() -> float:
+    """With that of the process that typesets."""
+    return sum(os.times()[:4])
+
+
+def _resident_mb() -> float:
+    """Of this process and its children; 0 where there is no /proc."""
+    pages = 0
+    with suppress(OSError):  # a child may end as it is read
+        children = [
+            pid for task in Path("/proc/self/task").iterdir() for pid in (task / "children").read_text().split()
+        ]
+        own = Path("/proc/self/cmdline").read_bytes()
+        # Until a child has begun its own program, it shows its parent's memory.
+        begun = [pid for pid in children if Path(f"/proc/{pid}/cmdline").read_bytes() != own]
+        for pid in ("self", *begun):
+            pages += int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+    return pages * mmap.PAGESIZE / 2**20
+
+
+@contextmanager
+def _watching_memory() -> Iterator[list[float]]:
+    readings, over = [_resident_mb()], threading.Event()
+
+    def watch() -> None:
+        while not over.wait(0.025):
+            readings.append(_resident_mb())
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield readings
+    finally:
+        over.set()
 
 
 def _make(code: str) -> dict[str, float]:
@@ -134,18 +166,18 @@ def _make(code: str) -> dict[str, float]:
         return execute(sql, *rest)
 
     order: dict[str, Any] = {"project": str(Project.objects.get(code=code).pk), "old": None, "contents": None}
-    cpu_s, resting_mb = _usage()
+    cpu_s = _processor_s()
     start = time.perf_counter()
-    with connection.execute_wrapper(note_locks):
+    with connection.execute_wrapper(note_locks), _watching_memory() as memory_mb:
         made = making.issue(by=scratch.user("engineer"), progress=shares.append, words={"site": "http://x"}, **order)
     end = time.perf_counter()
-    cpu_after_s, peak_mb = _usage()
+    cpu_after_s = _processor_s()
     pdf = bytes(Certificate.objects.get(pk=made["certificate"]).file.pdf)
     return {
         "wall_s": end - start,
         "cpu_s": cpu_after_s - cpu_s,
-        "resting_mb": resting_mb,
-        "added_mb": peak_mb - resting_mb,
+        "resting_mb": memory_mb[0],
+        "added_mb": max(memory_mb) - memory_mb[0],
         "locked_s": end - locked_at[0],
         "steps": len(set(shares)),
         "pages": len(PdfReader(io.BytesIO(pdf)).pages),

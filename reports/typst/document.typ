@@ -2,6 +2,8 @@
 #import "style.typ": *
 #import "blocks.typ": draw
 #let data = json(bytes(sys.inputs.data))
+// Typst hashes what a page's head and foot refer to, on every page, so that must not hold the pages.
+#let runs = data.remove("runs")
 #let lab = data.laboratory
 
 #set document(title: data.title + " " + data.number, author: lab.name, date: datetime(..data.date))
@@ -73,7 +75,8 @@
   if data.has_annex { align(center, bold[— The annex follows —]) } else { end }
 })
 
-#for (index, run) in data.runs.enumerate() {
+#for (index, run) in runs.enumerate() {
+  let parts = run.remove("blocks")
   page(flipped: run.is_landscape, header: header(run), footer: footer(run), {
     if index == 0 {
       if sys.inputs.attachment != "" {
@@ -81,7 +84,7 @@
       }
       letterhead
     }
-    for part in run.blocks { draw(part) }
-    if run.is_signed { signatures } else if index == data.runs.len() - 1 { block(width: 100%, above: 12pt, end) }
+    for part in parts { draw(part) }
+    if run.is_signed { signatures } else if index == runs.len() - 1 { block(width: 100%, above: 12pt, end) }
   })
 }
