@@ -45,6 +45,7 @@ class Group(TypedDict):
 
 class Drawing(TypedDict):
     title: str
+    note: NotRequired[str]
     svg: Callable[[], str]  # called on printing, as most drafts are only compared
 
 
@@ -242,8 +243,9 @@ def drawings(content: Iterable[Block]) -> Iterator[Callable[[], object]]:
             yield block["svgs"]
 
 
-def charts(titled: Iterable[tuple[str, DescribedChart | str | None]]) -> list[Block]:
-    drawn: list[Drawing] = [{"title": title, "svg": partial(as_svg, svg)} for title, svg in titled if svg]
+def charts(titled: Iterable[tuple[str, DescribedChart | str | None]], note: str = "") -> list[Block]:
+    """In pairs. The note says whose they are, should they come on a later page than their results."""
+    drawn: list[Drawing] = [{"title": title, "note": note, "svg": partial(as_svg, svg)} for title, svg in titled if svg]
     return [{"kind": "charts", "title": "", "charts": drawn}] if drawn else []
 
 

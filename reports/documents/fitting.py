@@ -13,6 +13,7 @@ from soilcalc.errors import Json
 
 POINTS_IN_A_MM = 72 / 25.4
 PLAIN, BOLD = 1.01, 1.07  # times the measured width, to be safe
+SHORT_TABLE = 14  # rows; a longer one may run over a page's end
 LEAST_SIZE = 5.8
 _MAY_BREAK = "\u200b"
 _LONGEST_WORD = 9  # in ems: a longer one may be broken in a table
@@ -45,7 +46,7 @@ def one_line(text: str, room: float, size: float) -> str:
         return text
     while text and text_width(f"{text}…", size) > room:
         text = text[:-1]
-    return f"{text.rstrip(' ,')}…"
+    return f"{text.rstrip(' ,')}…" if len(text) > 3 else ""
 
 
 @dataclass
@@ -137,14 +138,17 @@ def fitted(table: Table, room: float) -> Json:
     columns = _columns(table)
     size, padding = _squeezed(columns, room, table["size"])
     widths = _widths(columns, table["widths"], room / size - 2 * padding * len(columns))
-    if "topics" in table:  # a few figures are easier to follow when they stand close
-        widths = [min(width, column.wanted + _MOST_SPARE) for column, width in zip(columns, widths, strict=True)]
+    shared = [is_numeric for is_numeric, share in zip(table["numeric"], table["widths"], strict=True) if share]
+    if shared and all(shared):  # a few figures are easier to follow when they stand close
+        most = _MOST_SPARE if "topics" in table else 2 * _MOST_SPARE
+        widths = [min(width, column.wanted + most) for column, width in zip(columns, widths, strict=True)]
     rooms = [
         width / (PLAIN if column.is_numeric else BOLD) + 0.01 for column, width in zip(columns, widths, strict=True)
     ]
     turned = [_widest([column.head]) for column in columns if column.is_turned]
     return {
         **table,
+        "is_long": _is_long(table, rooms),
         "size": size,
         "padding_em": padding,
         "columns_em": [width + 2 * padding for width in widths],
@@ -157,6 +161,16 @@ def fitted(table: Table, room: float) -> Json:
         "rows": [[breakable(cell, room, 1) for cell, room in zip(row, rooms, strict=True)] for row in table["rows"]],
         "bands": _bands(table.get("topics", []), [width + 2 * padding for width in widths]),
     }
+
+
+def _is_long(table: Table, rooms: Sequence[float]) -> bool:
+    """Too tall to be kept on one page, by its rows or by their wrapping."""
+    if len(table["rows"]) > SHORT_TABLE:
+        return True
+    lines = [
+        max(text_width(cell, 1) // room for cell, room in zip(row, rooms, strict=True)) + 1 for row in table["rows"]
+    ]
+    return sum(lines) > 1.5 * SHORT_TABLE
 
 
 def _bands(topics: Sequence[str], widths_em: Sequence[float]) -> list[tuple[str, int]]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from accounts.stationery import Paper
 from reports.documents import fitting
 from reports.documents.blocks import Block, Notes
-from reports.documents.fitting import POINTS_IN_A_MM
+from reports.documents.fitting import POINTS_IN_A_MM, SHORT_TABLE
 from soilcalc.errors import Json
 
 SIDE_MM, TOP_MM, BOTTOM_MM = 15, 19, 17
 TEXT_SIZE, MARGIN_SIZE = 8.8, 7.3
-SHORT_TABLE = 14  # rows; a longer one may run over a page's end
 _NARROW = 54 * POINTS_IN_A_MM  # the least room that running text has
+_LONG_FACT = 160  # letters; a longer one has the page's width
 _SHORT_NOTES = 900  # letters, where a line counts as at least 100
 
 
@@ -129,10 +129,11 @@ def _fitted_run(run: _Run, document: Json, paper: Paper) -> Json:
 def fitted(block: Block, room: float) -> Json:
     titled: Json = {**block, "title": fitting.breakable(block["title"], room, 26 if block["kind"] == "cover" else 15)}
     if block["kind"] == "table":
-        is_long = len(block["rows"]) > SHORT_TABLE
-        return fitting.fitted(block, room) | {"title": titled["title"], "is_long": is_long}
+        return fitting.fitted(block, room) | {"title": titled["title"]}
     if block["kind"] == "facts":
-        titled["columns"] = [[[label, narrow(text)] for label, text in column] for column in block["columns"]]
+        columns = [[(label, narrow(text)) for label, text in column] for column in block["columns"]]
+        titled["columns"] = [[pair for pair in column if len(pair[1]) <= _LONG_FACT] for column in columns]
+        titled["beneath"] = [pair for column in columns for pair in column if len(pair[1]) > _LONG_FACT]
     elif block["kind"] == "notes":
         titled["lines"] = [fitting.breakable(line, room, 10) for line in block["lines"]]
     elif block["kind"] == "classes":

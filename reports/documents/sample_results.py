@@ -9,7 +9,7 @@ from reports import overview
 from reports.documents import blocks
 from reports.documents.blocks import Block, Group
 from reports.documents.draft import cited, method_line
-from reports.documents.pages import SHORT_TABLE
+from reports.documents.fitting import SHORT_TABLE
 from reports.documents.work import Work
 from reports.overview import Row
 from soilcalc.charts.chart import Chart
@@ -107,11 +107,11 @@ def _blocks(part: _Part) -> list[Block]:
     content += part.tables
     name = part.groups[0]["title"]
     further = part.charts[1:]
-    narrow = [(f"{name}: {one.title}", one.chart) for one in further if not _is_wide(one)]
+    narrow = [(one.title, one.chart) for one in further if not _is_wide(one)]
     for start in range(0, len(narrow), 2):
-        content += blocks.charts(narrow[start : start + 2])
+        content += blocks.charts(narrow[start : start + 2], name)
     for one in filter(_is_wide, further):
-        content += blocks.chart(f"{name}: {one.title}", one.chart)
+        content += blocks.chart(f"{one.title} ({name})", one.chart)
     count = 0
     for block in content[:_MOST_KEPT_TOGETHER]:
         count += 1

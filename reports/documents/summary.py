@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TypedDict
 
 from accounts.stationery import PAPERS
@@ -19,6 +20,8 @@ from tests_app.services.summaries import standing_runs
 SIZE = 7.8
 THEIRS = "† Includes results from another laboratory, or entered without readings."
 _OF_EARTHWORKS = ("Material", "Side", "Layer")
+_MARK = "\xa0†"
+_RUN = "Run"
 _CLASS = "Class"
 
 
@@ -38,14 +41,14 @@ def sheet(work: Work, lines: Sequence[Line], *, names_locations: bool) -> Sheet:
     project = work.project
     columns = every_result.columns_of(lines)
     depth = project.unit_system.converter().head("Depth (m)")
-    names = ["Lab. no.", "Location", *_OF_EARTHWORKS, depth, "Ref.", "Type", "Run"]
+    names = ["Lab. no.", "Location", *_OF_EARTHWORKS, depth, "Ref.", "Type", _RUN]
     systems = [SYSTEMS[Standard(system)].title.removesuffix(" plasticity of fines") for system in work.systems]
     head = [*names, *(column.head(project) for column in columns), *(title.partition(" (")[0] for title in systems)]
     topics = [""] * len(names) + [column.topic for column in columns] + [_CLASS] * len(systems)
     rows = []
     for line in lines:
         sample, classes = line.row.sample, line.row.data["classes"]
-        number = f"{sample.number}\xa0†" if line.is_theirs else sample.number
+        number = sample.number + _MARK if line.is_theirs else sample.number
         location = sample.borehole.name if names_locations else ""
         earthworks = [dict(sample.earthworks_facts).get(label, "") for label in _OF_EARTHWORKS]
         identity = [
@@ -118,10 +121,17 @@ def _table(title: str, whole: Sheet, columns: Sequence[int]) -> blocks.Table:
     topics = [whole["topics"][at] for at in columns]
     rows = [[as_printed(row[at]) if whole["numeric"][at] else row[at] for at in columns] for row in whole["rows"]]
     filled = [row for row in rows if any(cell for cell, topic in zip(row, topics, strict=True) if topic)]
+    head = [whole["head"][at] for at in columns]
+    for above, row in reversed(list(pairwise(filled))):  # a sample's further lines do not repeat what it is
+        if row[0].removesuffix(_MARK) == above[0].removesuffix(_MARK):
+            row[1:] = [
+                cell if topic or name == _RUN else ""
+                for cell, topic, name in list(zip(row, topics, head, strict=True))[1:]
+            ]
     return {
         "kind": "table",
         "title": title,
-        "head": [whole["head"][at] for at in columns],
+        "head": head,
         "rows": filled or rows,
         "widths": [1 if topic else 0 for topic in topics],
         "numeric": [bool(topic) for topic in topics],

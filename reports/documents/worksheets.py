@@ -17,7 +17,7 @@ from soilcalc.layout import Node, Nodes, questions, rows_of
 from tests_app.models import TestRecord
 
 MOST_ROWS = 22  # in one ruled table, which stays on one page
-MOST_TRIALS_ACROSS = 6
+MOST_TRIALS_ACROSS = 8
 MOST_COLUMNS = 8  # beyond these, what is worked out gets none
 SPARE_ROWS = 2
 SERIES_ROWS = 40
@@ -87,7 +87,11 @@ class _Form:
 
     def _table(self, node: Node, preset: list[Any], title: str) -> Iterator[Json]:
         count = max(node.hints.rows, len(preset), 1)
-        if any(not child.is_cell for child, _ in self._taken(node.children, None)):
+        inner = [child for child, _ in self._taken(node.children, None) if not child.is_cell]
+        if len(inner) == 1 and (times := self._times(inner[0], preset)):
+            yield from self._steps(node, inner[0], times, [*preset, *[None] * (count - len(preset))], title)
+            return
+        if inner:
             for index in range(count):
                 row = preset[index] if index < len(preset) else None
                 yield from self.parts(node.children, row, f"{node.hints.row} {index + 1}")
@@ -95,6 +99,7 @@ class _Form:
         heads = [child.heading for child, _ in self._taken(node.children, None)]
         rows = [[_preset(child, value) for child, value in self._taken(node.children, row)] for row in preset]
         worked = [self.converter.head(heading(output)) for output in self.method.columns.get(node.name, ())]
+        worked = [head for head in worked if head not in heads]
         if node.is_series and not node.hints.rows:
             count = SERIES_ROWS
         is_small = count <= 3 and len(heads) <= 3
@@ -105,9 +110,28 @@ class _Form:
             rows += [[""] * len(heads)] * (count + SPARE_ROWS - len(rows))
             yield from _down(title, heads, worked if len(heads) + len(worked) <= MOST_COLUMNS else [], rows)
 
+    def _times(self, inner: Node, steps: Sequence[Any]) -> list[str]:
+        """Where each step has one reading at each of some set times, those times."""
+        columns = [child for child, _ in self._taken(inner.children, None)]
+        if len(columns) != 2:
+            return []
+        rows = max((rows_of(inner.value_in(step)) for step in steps), key=len, default=[])
+        return list(filter(None, (_preset(columns[0], columns[0].value_in(row)) for row in rows)))
+
+    def _steps(self, node: Node, inner: Node, times: list[str], steps: Sequence[Any], title: str) -> Iterator[Json]:
+        """Side by side, against one column of times."""
+        time, reading = (child for child, _ in self._taken(inner.children, None))
+        heads = [child.heading for child, _ in self._taken(node.children, None) if child.is_cell]
+        heads += [f"{reading.heading} at {text} {time.typed_unit}" for text in (*times, *["…"] * SPARE_ROWS)]
+        rows = []
+        for step in steps:
+            cells = [_preset(child, value) for child, value in self._taken(node.children, step) if child.is_cell]
+            rows.append(cells + [""] * (len(heads) - len(cells)))
+        yield from _across(title, node.hints.row, heads, [], rows)
+
 
 def _box(node: Node, value: Any) -> Json:
-    options = [text for _, text in node.hints.choices] if node.kind == "choice" else []
+    options = [text for value, text in node.hints.choices if value] if node.kind == "choice" else []
     if node.kind == "tick":
         options = ["Yes", "No"]
     usual = f"usually {node.with_unit(node.default)}" if node.kind == "number" and node.default else ""

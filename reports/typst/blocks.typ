@@ -17,7 +17,7 @@
   columns: (1fr, auto, auto), inset: (x: 3pt, y: 3.3pt), stroke: (bottom: hair),
   ..rows.map(row => (
     { row.label; if row.note != "" { h(2pt); [ ]; small(row.note) } },
-    align(right, if row.text.len() > 22 { box(width: 32mm, bold(row.text)) } else { bold(row.text) }),
+    align(right, if row.text.len() > 22 { box(width: 42mm, bold(row.text)) } else { bold(row.text) }),
     stack(box(width: 9.5mm), quiet(row.unit)),
   )).flatten(),
 ))
@@ -25,7 +25,10 @@
 #let group(one) = block(breakable: false, above: 0pt, below: 7pt, { caption(one.title, one.note); figures(one.rows) })
 
 #let drawing(chart) = {
-  block(above: 0pt, below: 2pt, inset: (left: 3pt, top: 3.3pt), bold(chart.title))
+  block(above: 0pt, below: 2pt, inset: (left: 3pt, top: 3.3pt), {
+    bold(chart.title)
+    if chart.at("note", default: "") != "" { h(3pt); [ ]; small(chart.note) }
+  })
   picture(chart.svg, width: 77mm)
 }
 
@@ -91,7 +94,14 @@
   let keep = part.at("keep", default: false)
   let whole(body, above: 7pt, keep: keep) = block(width: 100%, breakable: false, sticky: keep, above: above, below: 5pt, body)
   if part.kind == "cover" {
-    return { v(32mm); text(size: 24pt, fill: accent, par(leading: 0.45em, spacing: 6pt, bold(part.title))); v(3mm); par(text(size: 13pt, part.text)); v(18mm) }
+    return {
+      v(1fr)
+      text(size: if part.title.len() > 90 { 18pt } else { 24pt }, fill: accent, par(leading: 0.45em, spacing: 6pt, bold(part.title)))
+      v(3mm)
+      par(text(size: 13pt, part.text))
+      v(6mm)
+      v(1.4fr)
+    }
   }
   if part.kind == "heading" {
     if part.is_printed { return heading(level: part.level, part.title) }
@@ -99,7 +109,8 @@
   }
   if part.title != "" { title(part.title) }
   if part.kind == "facts" {
-    block(above: 5pt, sticky: keep, halves(..part.columns.zip((23mm, 29mm)).map(((rows, width)) => pairs(rows, width))))
+    block(above: 5pt, below: 0pt, halves(..part.columns.zip((23mm, 29mm)).map(((rows, width)) => pairs(rows, width))))
+    if part.beneath.len() > 0 { block(spacing: 0pt, pairs(part.beneath, 23mm)) }
   } else if part.kind == "classes" {
     whole(classes(part), above: 5pt)
   } else if part.kind == "results" {

@@ -28,7 +28,7 @@
 }
 #let footer(run) = context margin-line(
   (top: hair), (top: 4pt),
-  [#bold(data.number)#if data.ulr != "" [ · ULR #data.ulr] #quiet[· #run.laboratory]],
+  [#bold(data.number)#if data.ulr != "" [ · ULR #data.ulr]#if run.laboratory != "" { quiet[ · #run.laboratory] }],
   [#if data.format != "" { quiet[#data.format · ] }Page #here().page() of #counter(page).final().first()],
 )
 

@@ -20,11 +20,16 @@
 #let tick-box(word) = box[#box(width: 3.2mm, height: 3.2mm, baseline: 0.5mm, stroke: rule)#h(3pt)#word]
 
 #let boxes(part) = {
-  let cells = part.boxes.map(one => (
+  let is-wide(one) = one.options.map(word => word.len() + 4).sum(default: 0) > 22
+  let cells(one) = (
     roomy({ one.label; if one.note != "" { [ ]; small(one.note) } }),
-    if one.options.len() > 0 { par(leading: 0.7em, one.options.map(tick-box).join([#h(5pt) ])) } else { one.text },
-  ))
-  table(columns: (1.25fr, 1fr) * 2, ..cells.flatten())
+    table.cell(
+      colspan: if is-wide(one) { 3 } else { 1 },
+      if one.options.len() > 0 { par(leading: 0.7em, one.options.map(tick-box).join([#h(5pt) ])) } else { one.text },
+    ),
+  )
+  let ordered = part.boxes.filter(is-wide) + part.boxes.filter(one => not is-wide(one))
+  table(columns: (1.25fr, 1fr) * 2, ..ordered.map(cells).flatten())
 }
 
 #let ruled(part) = {
@@ -32,7 +37,7 @@
   let count = part.head.len()
   set text(size: if count > 8 { 7pt } else { 8.3pt }) if not is-across
   table(
-    columns: if is-across { (56mm, ..(1fr,) * (count - 1)) } else { (1fr,) * count },
+    columns: if is-across { (if count > 7 { 46mm } else { 56mm }, ..(1fr,) * (count - 1)) } else { (1fr,) * count },
     align: (x, y) => horizon + if is-across and x == 0 { left } else { center },
     fill: (x, y) => if y == 0 or (if is-across { y > part.taken } else { x >= part.taken }) { tint },
     ..part.head.map(bold),

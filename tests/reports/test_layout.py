@@ -143,6 +143,11 @@ def test_a_wide_table_can_have_landscape_pages_and_fits_them(lab):
     assert faults_of(pdf) == []
 
 
+def test_a_few_very_tall_rows_run_on_to_the_next_page(lab):
+    tall = blocks.table("Changes", ["Was", "Is now"], [["word " * 150] * 2] * 10, "ww")
+    assert faults_of(signed(lab, [tall, *blocks.notes("Notes", ["A b c " * 9])])) == []
+
+
 @pytest.mark.parametrize("size", [*stationery.LABEL_SHEETS, "roll"])
 def test_labels_are_of_the_laboratorys_size_and_hold_their_words(lab, size):
     sheet = lab.settings(label_size=size, label_width_mm=50, label_height_mm=25).label_sheet
