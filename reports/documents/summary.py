@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import TypedDict
 
 from accounts.stationery import PAPERS
@@ -118,26 +117,31 @@ def _parts(columns: Sequence[int], topics: Sequence[str], count: int) -> list[li
 
 def _table(title: str, whole: Sheet, columns: Sequence[int]) -> blocks.Table:
     """Of the lines that have something in these columns."""
-    topics = [whole["topics"][at] for at in columns]
-    rows = [[as_printed(row[at]) if whole["numeric"][at] else row[at] for at in columns] for row in whole["rows"]]
-    filled = [row for row in rows if any(cell for cell, topic in zip(row, topics, strict=True) if topic)]
-    head = [whole["head"][at] for at in columns]
-    for above, row in reversed(list(pairwise(filled))):  # a sample's further lines do not repeat what it is
-        if row[0].removesuffix(_MARK) == above[0].removesuffix(_MARK):
-            row[1:] = [
-                cell if topic or name == _RUN else ""
-                for cell, topic, name in list(zip(row, topics, head, strict=True))[1:]
-            ]
+    topics = whole["topics"]
+    lines = [row for row in whole["rows"] if any(row[at] for at in columns if topics[at])] or whole["rows"]
+    columns = [at for at in columns if any(row[at] for row in lines)]
+    said_once = [at for at in columns[1:] if not topics[at] and whole["head"][at] != _RUN]
+    rows = []
+    number_above = ""
+    for line in lines:
+        number = line[0].removesuffix(_MARK)
+        repeated = said_once if number == number_above else []
+        rows.append(["" if at in repeated else _printed(whole, line, at) for at in columns])
+        number_above = number
     return {
         "kind": "table",
         "title": title,
-        "head": head,
-        "rows": filled or rows,
-        "widths": [1 if topic else 0 for topic in topics],
-        "numeric": [bool(topic) for topic in topics],
+        "head": [whole["head"][at] for at in columns],
+        "rows": rows,
+        "widths": [1 if topics[at] else 0 for at in columns],
+        "numeric": [bool(topics[at]) for at in columns],
         "size": SIZE,
-        "topics": topics,
+        "topics": [topics[at] for at in columns],
     }
+
+
+def _printed(whole: Sheet, line: Sequence[str], at: int) -> str:
+    return as_printed(line[at]) if whole["numeric"][at] else line[at]
 
 
 def systems_line(work: Work) -> str:
