@@ -27,7 +27,7 @@ class Word(NamedTuple):
     def ink(self):
         """A font's box has room above and below its letters, which the next line may share."""
         width, height = self.right - self.left, self.bottom - self.top
-        is_short = len(self.text) <= 3  # its box does not show which way it runs
+        is_short = sum(map(str.isalnum, self.text)) <= 3  # its box does not show which way it runs
         is_turned = not is_short and height > 1.1 * width
         across = 0.22 * width if is_turned or is_short else 0.4
         down = 0.4 if is_turned else 0.22 * height
