@@ -78,7 +78,8 @@ def _of_sample(wanted: Contents, plain: Contents, sample: Sample, replaces: Cert
     chosen = replace(plain, left_off=tuple(map(run_key, off)), left_off_titles=tuple(test.run_title for test in off))
     if main and not any(map(main.chosen.takes, approved)):
         only = [test for test in taken if not main.chosen.takes(test)]
-        return replace(chosen, only=tuple(map(run_key, only)), supplements=main.first_number)
+        number = "" if main.is_misaddressed else main.first_number
+        return replace(chosen, only=tuple(map(run_key, only)), supplements=number)
     return chosen
 
 

@@ -32,7 +32,7 @@ def correct_client(
     reissue = Reissue(list(wrong), [], [])
     if not is_changed and not reissue.withdrawn:
         raise ValidationError({"client": "This is already the project's client."})
-    for old in reissue.withdrawn:
+    for old in sorted(reissue.withdrawn, key=lambda one: bool(one.chosen.only)):  # a supplement names the other
         services.withdraw(old, by=by, reason=reason)
         try:
             new = services.issue(

@@ -87,10 +87,11 @@ def test_a_revision_can_take_a_test_back_on_and_says_so(lab, both):
 
 
 def test_both_go_to_the_right_client_as_they_were(lab, both):
-    for test in both:
-        lab.issue(test.sample, contents=without(test))
+    main, _ = (lab.issue(test.sample, contents=without(test)) for test in both)
+    lab.amend(main)
     reissue = clients.correct_client(lab.project, client=lab.other_company, by=lab.engineer, site="", reason="A slip")
     assert [list(one.tests.all()) for one in reissue.issued] == [[both[1]], [both[0]]]
+    assert reissue.issued[1].chosen.supplements == reissue.issued[0].number
 
 
 def test_leaving_everything_off_is_refused_and_loses_nothing(lab, both):
