@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 Fields = dict[str, str]  # by heading
 Written = tuple[Fields, list[Fields]]  # a row, and the rows of its child group
+Values = Mapping[str, str | float | None]  # by heading; a number is written in the heading's own data type
 
 
 class Row(Protocol):
@@ -34,11 +35,14 @@ class Theirs(Protocol):
     @property
     def children(self) -> Sequence[Row]: ...
 
-    def number(self, heading: str, row: Row | None = None, *, most: int = ...) -> Decimal | None:
+    def number(self, heading: str, row: Row | None = None, *, least: int = ..., most: int = ...) -> Decimal | None:
         """None for a blank; and, with a warning, for what is no possible number."""
 
     def take(self, key: str, value: Decimal | None) -> None:
         """A result, to be printed as they gave it."""
+
+    def take_bound(self, heading: str, key: str) -> bool:
+        """A result such as <0.4, which is printed and has no number. False where the heading holds none."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,19 @@ class Ags:
     split: Callable[[Sequence[Row], Callable[[str], None]], list[list[Row]]] | None = None
     # From results and reported, what more an export needs; None where they do not fit the group.
     write: Callable[[Json, Json, Standard], Written | None] | None = None
+    # The same, from unrounded results, where the dictionary's figures are not those that are reported.
+    values: Callable[[Json, Json], tuple[Values, Sequence[Values]] | None] | None = None
+    claims: Callable[[Row], bool] | None = None  # where a code in the row says which method it is of
+    takes_the_rest: bool = False  # the rows that no other method claims
+    # Some files repeat a test's row for each of its specimens or steps. Rows of one sample that agree are then joined.
+    joins_repeats: bool = False
+    if_blank: Mapping[str, str] = field(default_factory=dict)  # for a required field that a file left empty
+    codes: Mapping[str, str] = field(default_factory=dict)  # abbreviations of our own, with their meanings
+    otherwise: "Ags | None" = None  # another group, for the results that do not fit this one
+
+    @property
+    def each_group(self) -> list["Ags"]:
+        return [self, *(self.otherwise.each_group if self.otherwise else ())]
 
 
 @dataclass(frozen=True)

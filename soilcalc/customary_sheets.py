@@ -19,14 +19,14 @@ _MM_IN_AN_INCH = Decimal("25.4")
 
 
 def nodes_in(units: Units, method: Method[Any], nodes: Nodes | None = None) -> Nodes:
-    """Each with the unit that it is typed in. Tins are in grams everywhere, and a series names its own units."""
+    """Each with the unit that it is typed in. Tins are in grams everywhere, and a long series names its own units."""
     nodes = layout(method.readings) if nodes is None else nodes
     if units is Units.SI or not method.in_bulk:
         return nodes
     converter = units.converter(method)
 
     def shown(node: Node) -> Node:
-        if node.is_series or node.name in Tin.model_fields:
+        if node.is_whole([]) or node.name in Tin.model_fields:
             return node
         if node.children:
             return replace(node, children=tuple(map(shown, node.children)))

@@ -1,19 +1,21 @@
 """Results and readings laid out as rows of text, the same for screen and paper."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypedDict
 
-from soilcalc import series
 from soilcalc.customary_sheets import nodes_in
 from soilcalc.errors import Json, join_path
 from soilcalc.layout import Node, Nodes, rows_of
-from soilcalc.method import Method, Output
+from soilcalc.method import Method, Output, column
 from soilcalc.readings import is_blank
 from soilcalc.standards import Standard
 from soilcalc.typed import used_rows
 from soilcalc.unit_systems import AS_STORED, Converter, Units
 
 UNDETERMINED = "Not determined"
+_WITH_POWER = re.compile(r"([<>]?\d(?:\.\d+)?)e(-?\d+)")
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class ResultRow(TypedDict):
@@ -37,6 +39,12 @@ def printed(reported: Mapping[str, Any], key: str) -> str | None:
     return text
 
 
+def as_printed(text: str) -> str:
+    """4.0e-3 as 4.0 × 10⁻³. Any other text stays as it is."""
+    match = _WITH_POWER.fullmatch(text)
+    return f"{match[1]} × 10{match[2].translate(_RAISED)}" if match else text
+
+
 def result_rows(outputs: Iterable[Output], reported: Mapping[str, Any]) -> list[ResultRow]:
     rows: list[ResultRow] = []
     for output in outputs:
@@ -48,7 +56,7 @@ def result_rows(outputs: Iterable[Output], reported: Mapping[str, Any]) -> list[
             {
                 "key": output.key,
                 "label": output.label,
-                "text": text or UNDETERMINED,
+                "text": as_printed(text or UNDETERMINED),
                 "unit": reported.get(f"{output.key}_unit", output.unit) if is_number else "",
                 "note": reported.get(f"{output.key}_band", ""),
                 "is_number": is_number,
@@ -70,13 +78,17 @@ def heading(output: Output) -> str:
 def printed_tables(
     method: Method[Any], results: Json, standard: Standard, converter: Converter = AS_STORED
 ) -> list[Table]:
-    """Those that the method declares, where the results have rows for them."""
+    """Those that the method declares, where the results have rows for them. A column with no values is left out."""
     tables: list[Table] = []
-    for table in method.tables:
-        head = [converter.head(heading(output)) for output in table.columns]
+    for table in (table for table in method.tables if standard in table.standards):
+        found = results.get(table.rows, ())
+        columns = [one for one in table.columns if column(found, one.key)]
+        if len(columns) < min(len(table.columns), 2):
+            continue
+        head = [converter.head(heading(output)) for output in columns]
         rows = [
-            [converter.text(output, row.get(output.key), standard) or "" for output in table.columns]
-            for row in results.get(table.rows, ())
+            [as_printed(converter.text(output, row.get(output.key), standard) or "") for output in columns]
+            for row in found
         ]
         if table.numbered_as:
             head.insert(0, table.numbered_as)
@@ -115,8 +127,10 @@ def reading_tables(
                 facts.append((node.label, node.with_unit(value)))
 
     def add_table(node: Node, value: Any, path: str, title: str) -> None:
-        if node.is_series:
-            facts.append((title, series.described(value) or "None yet"))
+        if node.hints.choice:
+            return
+        if node.is_whole(value):
+            facts.append((title, f"{len(value):,} rows" if value else "None yet"))
             return
         rows = {join_path(path, i): row for i, row in enumerate(rows_of(value)) if join_path(path, i) in used}
         columns = [
@@ -124,7 +138,7 @@ def reading_tables(
         ]
         columns += [
             (converter.head(heading(output)), [cells.get(join_path(row, output.key), "") for row in rows])
-            for output in method.columns.get(node.name, ())
+            for output in method.sheet_columns(node.name)
         ]
         if filled := [(head, texts) for head, texts in columns if any(texts)]:
             lines = [list(line) for line in zip(*(texts for _, texts in filled), strict=True)]

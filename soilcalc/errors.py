@@ -1,6 +1,7 @@
 """Why readings are refused."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 Json = dict[str, Any]
@@ -33,6 +34,15 @@ class Refusal(Exception):
 
     def as_json(self) -> Json:
         return {"errors": [{"field": error.field, "message": error.message} for error in self.errors]}
+
+
+@contextmanager
+def within(*parts: object) -> Iterator[None]:
+    """Place an error beneath the table or row that is being worked."""
+    try:
+        yield
+    except ReadingError as error:
+        raise type(error)(join_path(*parts, error.field), error.message) from None
 
 
 def join_path(*parts: object) -> str:

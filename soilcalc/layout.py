@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, get_origin
 
+from soilcalc.columns import Columns
 from soilcalc.errors import Json, join_path
 from soilcalc.numbers import is_bare
 from soilcalc.quantities import Quantity
-from soilcalc.readings import Hints, Readings, bare_type, describe, is_blank
+from soilcalc.readings import MOST_SERIES_ROWS_AS_CELLS, Hints, Readings, bare_type, describe, is_blank
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Node:
     @property
     def is_plain_list(self) -> bool:
         return self.kind == "table" and self.model is None
+
+    def is_whole(self, value: Any) -> bool:
+        """True for a series that is shown, compared and audited as one thing, and not cell by cell."""
+        if not self.is_series:
+            return False
+        return not self.hints.rows or len(rows_of(value)) > MOST_SERIES_ROWS_AS_CELLS
 
     def value_in(self, holder: Any) -> Any:
         if not self.name:
@@ -125,7 +132,7 @@ def _node(model: type[Readings], name: str) -> Node:
         name, label, "number", hints, quantity, field.description or "", None if required else field.default, required
     )
     kind = bare_type(field.annotation)
-    if get_origin(kind) is list:
+    if get_origin(kind) in (list, Columns):
         row = bare_type(get_args(kind)[0])
         if issubclass(row, Readings):
             return replace(node, kind="table", children=layout(row), model=row)
@@ -142,13 +149,13 @@ def rows_of(value: Any) -> list[Any]:
 
 
 def walk(nodes: Nodes, holder: Any, path: str = "") -> Iterator[tuple[str, Node, Any]]:
-    """Every node of some readings, with its dotted path and value. A series is one node, whatever its length."""
+    """Every node of some readings, with its dotted path and value. A whole series is one node."""
     for node in nodes:
         here, value = join_path(path, node.name), node.value_in(holder)
         yield here, node, value
         if node.kind == "group":
             yield from walk(node.children, value, here)
-        elif node.kind == "table" and not node.is_series:
+        elif node.kind == "table" and not node.is_whole(value):
             for index, row in enumerate(rows_of(value)):
                 yield from walk(node.children, row, join_path(here, index))
 
@@ -157,7 +164,7 @@ def flatten(nodes: Nodes, readings: Json) -> Json:
     """The filled cells, and each series whole, by path."""
     cells = {}
     for path, node, value in walk(nodes, readings):
-        if (node.is_cell and not is_blank(value)) or (node.is_series and value):
+        if (node.is_cell and not is_blank(value)) or (value and node.is_whole(value)):
             cells[path] = value
     return cells
 

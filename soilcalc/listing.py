@@ -7,6 +7,13 @@ from soilcalc.registry import all_methods
 
 INDEX_TABLE, OTHER_TABLE = "Grading and limits", "Density, strength and earthworks"
 _INDEX_GROUPS = ("Water content", "Particle size", "Limits")
+_GROUPS_WITH_A_TABLE = ("Shear strength", "Consolidation and permeability", "Chemical tests")
+
+
+def _table_of(group: str) -> str:
+    if group in _GROUPS_WITH_A_TABLE:
+        return group
+    return INDEX_TABLE if group in _INDEX_GROUPS else OTHER_TABLE
 
 
 def _by_table() -> dict[str, list[Output]]:
@@ -16,7 +23,7 @@ def _by_table() -> dict[str, list[Output]]:
         OTHER_TABLE: {},
     }
     for method in all_methods().values():
-        table = tables[INDEX_TABLE if method.group in _INDEX_GROUPS else OTHER_TABLE]
+        table = tables.setdefault(_table_of(method.group), {})
         for output in method.listed_outputs:
             if not any(output.key in outputs for outputs in tables.values()):
                 table[output.key] = output

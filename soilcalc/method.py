@@ -8,9 +8,10 @@ from typing import Any, Generic, TypeVar
 from soilcalc.ags import Ags, Schedule
 from soilcalc.believable import Believable
 from soilcalc.charts.declared import MethodChart, NamedChart
-from soilcalc.errors import Json, MissingReading, ReadingError, Refusal
+from soilcalc.due import Due
+from soilcalc.errors import Json, MissingReading, ReadingError, Refusal, within
 from soilcalc.readings import Readings, doubts_about
-from soilcalc.rounding import Rounding
+from soilcalc.rounding import Rounding, Scientific
 from soilcalc.settings import DEFAULT_SETTINGS, Settings
 from soilcalc.standards import TEST_STANDARDS, Standard
 from soilcalc.unit_systems import Units
@@ -33,7 +34,12 @@ class Output:
     listed_as: str = ""  # its short name in a project's tables
     headline: bool = False  # on a certificate's public page, and in one-line summaries
     certified: bool = True  # False for working that a client's page is clearer without
+    on_sheet: bool = True  # False for a row's result that a printed table gives, and that would crowd a worksheet
     band_unit: str = ""  # of the bounds that are printed beside a word
+    # The name that the calculation gives it, where other tests use that name too. Its results then hold both, and
+    # `key` is the one that stands for the sample, so that cu by vane is never taken for cu by triaxial.
+    plain_key: str = ""
+    under: str = ""  # the one condition in which `plain_key` means this result
 
     @property
     def column_head(self) -> str:
@@ -42,6 +48,8 @@ class Output:
     def text(self, value: Any, standard: Standard) -> str | None:
         if value is None or self.rounding is None:
             return value
+        if isinstance(self.rounding, Scientific):
+            return self.rounding.written(Decimal(str(value)), standard)
         return f"{self.rounding(Decimal(str(value)), standard):f}"
 
 
@@ -65,6 +73,7 @@ class Run:
     texts: Json = field(default_factory=dict)
     doubted: set[str] = field(default_factory=set)
     units: Units = Units.SI  # a sum that is made on printed figures is made in these
+    is_stored: bool = False  # the results go into a record, which keeps only the outline of a logger's rows
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append({"code": code, "message": message})
@@ -100,6 +109,7 @@ class PrintedTable:
     rows: str  # the key of that list
     columns: tuple[Output, ...]
     numbered_as: str = ""  # the head of a first column that counts the rows
+    standards: tuple[Standard, ...] = TEST_STANDARDS  # under which it is printed
 
 
 @dataclass(frozen=True)
@@ -109,6 +119,7 @@ class Conditions:
     words: tuple[str, ...]
     of: Callable[[Json], str | None]  # from stored results; None where they do not say
     in_us: Mapping[str, str] = field(default_factory=dict)  # the words as US laboratories have them
+    in_headings: bool = True  # a summary sheet may have a column for each, as for soaked and unsoaked CBR
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -141,6 +152,10 @@ class Method(Generic[R]):
     schedule: Schedule | None = None
     charts: tuple[MethodChart, ...] = ()
     in_bulk: bool = False  # its readings are taken in a project's customary units, as an index test's never are
+    metric: tuple[str, ...] = ()  # the units that it keeps even so, such as grams for a small specimen
+    # Where its kinds of run give different results: the one that each of `gives` goes with, if not the first.
+    goes_with: Mapping[str, str] = field(default_factory=dict)
+    next_due: Callable[[Json], Due | None] | None = None  # from the readings as typed, for a test that runs for days
 
     def __post_init__(self) -> None:
         if self.charts and (self.chart is None or isinstance(self.chart, MethodChart)):
@@ -157,6 +172,14 @@ class Method(Generic[R]):
     @property
     def is_field_density(self) -> bool:
         return self.in_field and "dry_density_g_cm3" in self.gives
+
+    def sheet_columns(self, table: str) -> list[Output]:
+        """The results that stand beside each row's readings."""
+        return [output for output in self.columns.get(table, ()) if output.on_sheet]
+
+    def lead_of(self, key: str) -> str:
+        """The result whose run gives this one too, so that c of one run never stands beside φ of another."""
+        return self.goes_with.get(key, self.gives[0])
 
     def condition(self, results: Json) -> str:
         """Such as “soaked”; empty where the method has none, or the results do not say."""
@@ -182,9 +205,11 @@ class Method(Generic[R]):
         standard: Standard = Standard.IS,
         settings: Settings = DEFAULT_SETTINGS,
         units: Units = Units.SI,
+        *,
+        is_stored: bool = False,
     ) -> Outcome:
         """Raise Refusal for readings that are impossible or incomplete."""
-        run = Run(standard, settings, units=units)
+        run = Run(standard, settings, units=units, is_stored=is_stored)
         try:
             taken = self.readings.read(readings)
             for name, message in doubts_about([taken]):
@@ -195,9 +220,20 @@ class Method(Generic[R]):
         return self.outcome(results, run)
 
     def outcome(self, results: Json, run: Run) -> Outcome:
+        results = self._under_both_names(results, results)
         self._doubt_results([results], self.outputs, run)
-        reported = self.report(results, self.outputs, run.standard) | run.texts
-        return Outcome(as_floats(results), reported, run.warnings)
+        reported = self.report(results, self.outputs, run.standard) | self._under_both_names(run.texts, results)
+        undetermined = dict.fromkeys(output.plain_key for output in self.outputs if output.plain_key in results)
+        return Outcome(as_floats(results), undetermined | self._under_both_names(reported, results), run.warnings)
+
+    def _under_both_names(self, values: Json, results: Json) -> Json:
+        named = dict(values)
+        for output in (output for output in self.outputs if output.plain_key):
+            if output.key in values:
+                named.setdefault(output.plain_key, values[output.key])
+            elif output.plain_key in values and output.under in ("", self.condition(results)):
+                named[output.key] = values[output.plain_key]
+        return named
 
     def _doubt_results(self, rows: list[Json], outputs: Iterable[Output], run: Run) -> None:
         for output in outputs:
@@ -233,10 +269,8 @@ def each(name: str, rows: Sequence[Row], work: Callable[[Row], Json]) -> list[Js
         raise MissingReading(name, "Enter at least one row of readings.")
     worked = []
     for index, row in enumerate(rows):
-        try:
+        with within(name, index):
             worked.append(work(row))
-        except ReadingError as error:
-            raise type(error)(f"{name}.{index}.{error.field}".rstrip("."), error.message) from None
     return worked
 
 

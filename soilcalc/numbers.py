@@ -19,6 +19,7 @@ _FEET_AND_INCHES = re.compile(r"(\d+)\s*(?:ft\.?|feet|['’′])[\s-]*(\d+(?:\.\
 _EITHER = re.compile(r"[1-9]\d{0,2},\d{3}")
 _COMMA_GROUPS = re.compile(r"[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\.\d*)?")  # 1,234.5 and the Indian 1,23,456
 _POINT_GROUPS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+,\d+")
+_TIMES_TEN = re.compile(r"\s*[x×*]\s*10\s*\^?\s*(?=-\d)")
 _PLAIN = re.compile(r"\d*[.,]?\d*")
 _TWELVE_FIGURES = Context(prec=12)
 
@@ -47,6 +48,16 @@ def parse_number(value: object, unit: str = "") -> Decimal:
     if int(number.as_tuple().exponent) < -9:
         number = _without_noise(number)
     return number if number else number.copy_abs()
+
+
+def parse_fine_number(value: object, unit: str = "") -> Decimal:
+    """As `parse_number`, for a permeability: 5e-11 is a value, and not a float's noise."""
+    if not isinstance(value, str):
+        return parse_number(value, unit)
+    number = _from_text(_TIMES_TEN.sub("e", unicodedata.normalize("NFKC", value).replace("−", "-")), unit)
+    if number.copy_abs() > LARGEST:
+        raise ValueError("This number is too large to be a reading.")
+    return settle(number) if number.copy_abs() >= FINEST**2 else Decimal(0)
 
 
 def is_bare(text: str) -> bool:

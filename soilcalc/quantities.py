@@ -70,6 +70,8 @@ def read_tick(value: object) -> bool:
     return tick
 
 
+_STRESS = Believable(high=20_000, if_high="Was it in Pa or psf?")
+
 Mass = Annotated[Decimal, Quantity("g", least=0)]
 SoilMass = Annotated[Decimal, Quantity("g", above=0)]
 Volume = Annotated[Decimal, Quantity("cm³", above=0)]
@@ -98,6 +100,11 @@ WaterContent = Annotated[Decimal, Quantity("%", least=0, most=10000, believable=
 Limit = Annotated[Decimal, Quantity("%", above=0, most=10000, believable=Believable(5, 1000, FRACTION))]
 Share = Annotated[Decimal, Quantity("%", least=0, most=100)]
 Ratio = Annotated[Decimal, Quantity(above=0)]
+Stress = Annotated[Decimal, Quantity("kPa", above=0, believable=_STRESS)]
+StressOrNil = Annotated[Decimal, Quantity("kPa", least=0, believable=_STRESS)]
+Force = Annotated[Decimal, Quantity("N", above=0)]
+ForceOrNil = Annotated[Decimal, Quantity("N", least=0)]
+SignedMm = Annotated[Decimal, Quantity("mm")]
 Count = Annotated[Decimal, Quantity(above=0, most=1000, whole=True)]
 Divisions = Annotated[Decimal, Quantity("div", least=0)]
 RingFactor = Annotated[

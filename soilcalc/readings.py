@@ -15,6 +15,7 @@ from soilcalc.quantities import Quantity
 
 MOST_ROWS = 200
 MOST_SERIES_ROWS = 100_000
+MOST_SERIES_ROWS_AS_CELLS = 60
 MOST_ERRORS = 2000
 
 
@@ -44,7 +45,10 @@ class Hints:
     rows: int = 0  # rows on a blank sheet
     row: str = "Trial"
     across: bool = True  # each row of readings is a column of the sheet
-    series: bool = False  # a long table of numbers, pasted or uploaded whole
+    series: bool = False  # a long table of numbers, pasted or uploaded whole; with `rows`, a short one has cells
+    from_zero: bool = False  # a logger's column that should start at nothing, so that zeroing it is offered
+    clock: bool = False  # a date and time, from which the `minutes` of the rows beside it can be counted
+    only_for: tuple[str, ...] = ()  # a single reading's name, then those of its values for which this one is shown
     named: str = ""  # the word by which a certificate says that this way was taken; {} for the value itself
     choice: bool = False  # the reviewer's to make, with a reason; making it is not entering readings
     as_printed: bool = False  # take the source's reported value, so that a reader can repeat the sum

@@ -7,7 +7,7 @@ from typing import Any
 from soilcalc.display import heading
 from soilcalc.errors import join_path
 from soilcalc.layout import Node, Nodes, layout
-from soilcalc.method import Method
+from soilcalc.method import Method, Output
 from soilcalc.readings import Readings, believable_range
 from soilcalc.registry import all_methods
 from soilcalc.settings import Settings
@@ -26,7 +26,7 @@ examples, and **Confirm** marks what a laboratory should check against its own c
 
 def _allowed(node: Node) -> str:
     if node.kind == "choice":
-        return ", ".join(code for code, _ in node.hints.choices)
+        return ", ".join(code for code, _ in node.hints.choices if code)
     if node.kind != "number" or node.quantity is None:
         return {"tick": "true or false"}.get(node.kind, "text")
     bounds = [f"{BOUNDS[name]} {bound:g}" for name, bound in node.quantity.bounds().items()]
@@ -83,13 +83,17 @@ def _doubted(method: Method[Any]) -> list[tuple[str, str]]:
     return rows
 
 
+def _meaning(output: Output) -> str:
+    return f"{heading(output)}; also as `{output.plain_key}`" if output.plain_key else heading(output)
+
+
 def _section(method: Method[Any]) -> Iterator[str]:
     yield f"## {method.key}"
     documents = "; ".join(dict.fromkeys(method.references.values()))
     yield f"**{method.title}**: {documents}. Calculation version {method.version}."
     yield method.formula
     yield _table("reading | allowed | meaning", reading_rows(method.readings))
-    results = [(out.key, heading(out), str(out.rounding or "a word")) for out in method.outputs]
+    results = [(out.key, _meaning(out), str(out.rounding or "a word")) for out in method.outputs]
     yield _table("result | meaning | reported", results)
     if doubted := _doubted(method):
         yield _table("value | doubted", doubted)

@@ -8,7 +8,17 @@ from typing import Any
 from soilcalc import methods
 from soilcalc.method import Method
 
-GROUPS = ("Water content", "Specific gravity", "Particle size", "Limits", "Density", "Strength and earthworks")
+GROUPS = (
+    "Water content",
+    "Specific gravity",
+    "Particle size",
+    "Limits",
+    "Density",
+    "Strength and earthworks",
+    "Shear strength",
+    "Consolidation and permeability",
+    "Chemical tests",
+)
 
 
 @cache

@@ -47,6 +47,26 @@ class Figures:
         return f"{self.figures} significant figures"
 
 
+class Scientific(Figures):
+    """Written as 4.0e-3."""
+
+    def written(self, value: Decimal, standard: Standard) -> str:
+        return f"{self(value, standard):.{self.figures - 1}e}".replace("e+", "e") if value else "0"
+
+    def __str__(self) -> str:
+        return f"{self.figures} significant figures, with a power of ten"
+
+
+class UpTo(Figures):
+    """Without the zeros that would only fill the figures out: 12.5, 25 and 1600."""
+
+    def __call__(self, value: Decimal, standard: Standard) -> Decimal:
+        return super().__call__(value, standard).normalize()
+
+    def __str__(self) -> str:
+        return f"up to {self.figures} significant figures"
+
+
 @dataclass(frozen=True)
 class UnderIS:
     rule: Rounding
@@ -71,6 +91,8 @@ class AsGiven:
 
 WHOLE, TENTH, HUNDREDTH, THOUSANDTH = Step("1"), Step("0.1"), Step("0.01"), Step("0.001")
 AS_GIVEN = AsGiven()
+TWO_FIGURES = Figures(2)
+POWER_OF_TEN = Scientific(2)
 WATER_CONTENT = UnderIS(Figures(2), TENTH)
 
 

@@ -48,7 +48,7 @@ class Finding:
 def first_giving(findings: Sequence[Finding], key: str) -> Finding | None:
     """Findings come in order of preference. A dedicated test goes before one that gives the value in passing."""
     giving = [finding for finding in findings if finding.gives(key)]
-    dedicated = [finding for finding in giving if finding.method.gives[0] == key]
+    dedicated = [finding for finding in giving if finding.method.lead_of(key) == key]
     if giving and giving[0].is_chosen and key in CURVE_PARTS:
         return giving[0]
     return next(iter(dedicated or giving), None)
@@ -64,7 +64,7 @@ def standing(findings: Sequence[Finding]) -> dict[str, Finding]:
         if finding is None:
             continue
         if key not in CURVE_PARTS:
-            main = first_giving(candidates, finding.method.gives[0])
+            main = first_giving(candidates, finding.method.lead_of(key))
             if main and key in main.method.gives:
                 finding = main
         if finding.gives(key):
@@ -95,4 +95,4 @@ def rivals(findings: Sequence[Finding], finding: Finding) -> list[Finding]:
     findings = [other for other in findings if not other.is_superseded]
     main = next((key for key in finding.method.gives if finding.gives(key)), finding.method.gives[0])
     others = [other for other in findings if other.id != finding.id and other.gives(main)]
-    return [other for other in others if other.method.gives[0] == main or main in CURVE_PARTS]
+    return [other for other in others if other.method.lead_of(main) == main or main in CURVE_PARTS]

@@ -3,14 +3,23 @@
 import hashlib
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 from soilcalc.errors import Json, ReadingError
-from soilcalc.layout import Node
+from soilcalc.layout import Node, Nodes
 from soilcalc.numbers import plain_unit
 from soilcalc.readings import MOST_SERIES_ROWS
 
+MOST_SHOWN = 400  # of a series that has cells when it is short
+_KEPT = re.compile(r"\s*[\d,]+ rows are stored\. Delete or replace this line to change them\.\s*")
 _STARTS_A_NUMBER = re.compile(r"[-+−.,]*\d")
+
+
+def found_in(nodes: Nodes) -> list[tuple[Node | None, Node]]:
+    """Each series, with the table whose every row has one."""
+    found: list[tuple[Node | None, Node]] = [(None, node) for node in nodes if node.is_series]
+    return found + [(node, child) for node in nodes for child in node.children if child.is_series]
 
 
 def check_length(count: int, path: str) -> None:
@@ -33,13 +42,12 @@ def from_text(node: Node, text: str, path: str) -> list[Json]:
     if len(set(names)) < len(names):
         raise ReadingError(path, "Two columns have the same heading.")
     check_length(len(lines), path)
-    rows = []
-    for number, line in enumerate(lines, start=1):
-        cells = _cells(line, separator)
+    is_plain = not any(mark in "".join(lines) for mark in ' "')  # so that no cell needs trimming
+    rows = [line.split(separator) if is_plain else _cells(line, separator) for line in lines]
+    for number, cells in enumerate(rows, start=1) if max(map(len, rows), default=0) > len(names) else ():
         if any(cells[len(names) :]):
             raise ReadingError(path, f"Row {number} has {len(cells)} values. {_wanted(node)}")
-        rows.append(dict(zip(names, cells, strict=False)))
-    return rows
+    return [dict(zip(names, cells, strict=False)) for cells in rows]
 
 
 def _separator(lines: list[str], column_count: int) -> str | None:
@@ -70,11 +78,23 @@ def _wanted(node: Node) -> str:
     return f"The columns are: {'; '.join(child.heading for child in node.children)}."
 
 
+def as_stored(column: Node) -> Node:
+    """In a box of text, a bare number is in its key's unit whatever the project's are."""
+    return replace(column, shown_unit="")
+
+
 def as_text(node: Node, rows: Any) -> str:
-    """As its control shows it."""
-    lines = ["\t".join(str(row.get(child.name, "")) for child in node.children) for row in rows or ()]
-    headings = "\t".join(child.heading for child in node.children)
+    """As its control shows it. A logger's rows stay on the server, and one line stands for them."""
+    if node.hints.rows and len(rows or ()) > MOST_SHOWN:
+        return f"{len(rows):,} rows are stored. Delete or replace this line to change them."
+    used = [child for child in node.children if child.required or any(child.name in row for row in rows or ())]
+    lines = ["\t".join(str(row.get(child.name, "")) for child in used) for row in rows or ()]
+    headings = "\t".join(as_stored(child).heading for child in used)
     return "\n".join([headings, *lines]) if lines else ""
+
+
+def stands_for_stored(text: object) -> bool:
+    return isinstance(text, str) and bool(_KEPT.fullmatch(text))
 
 
 def described(rows: Any) -> str | None:

@@ -66,7 +66,7 @@ def _evaluate(
     while True:
         readings, places = used_rows(nodes, typed, unfinished)
         try:
-            sheet.outcome = method.run(readings | supplied, standard, settings, units)
+            sheet.outcome = method.run(readings | supplied, standard, settings, units, is_stored=True)
         except Refusal as refusal:
             for error in refusal.errors:
                 if not isinstance(error, MissingReading):

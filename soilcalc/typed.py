@@ -1,6 +1,7 @@
 """Readings as typed: the form in which a record stores them, with gaps and slips and all."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 from soilcalc import series
@@ -95,8 +96,27 @@ def _tidy_series(node: Node, value: Any, path: str) -> list[Json]:
     if not isinstance(rows, list):
         raise ReadingError(path, "Give a list of rows, or text with a row to a line.")
     series.check_length(len(rows), path)
-    tidied = (_tidy_group(node.children, row, join_path(path, index)) for index, row in enumerate(rows))
-    return [row for row in tidied if row]
+    if node.is_whole(rows) and _is_tidy_series(node, rows):
+        return rows
+    tidied = [_tidy_group(node.children, row, join_path(path, index)) for index, row in enumerate(rows)]
+    while tidied and not tidied[-1]:
+        tidied.pop()
+    return list(filter(None, tidied)) if node.is_whole(tidied) else tidied
+
+
+def _is_tidy_series(node: Node, rows: list[Any]) -> bool:
+    """Judged on all its text at once, as a logger's rows are too many to visit cell by cell."""
+    if set(map(type, rows)) != {dict} or not all(rows):
+        return False
+    if not set(chain.from_iterable(rows)) <= {child.name for child in node.children}:
+        return False
+    cells = list(chain.from_iterable(map(dict.values, rows)))
+    try:
+        text = f"|{'|'.join(cells)}|"
+    except TypeError:
+        return False
+    is_trimmed = "||" not in text and " |" not in text and "| " not in text
+    return is_trimmed and text.isprintable() and max(map(len, cells)) <= LONGEST_CELL
 
 
 def used_rows(nodes: Nodes, typed: Json, leave_out: frozenset[str] = frozenset()) -> tuple[Json, dict[str, str]]:
@@ -106,7 +126,7 @@ def used_rows(nodes: Nodes, typed: Json, leave_out: frozenset[str] = frozenset()
     def prune(nodes: Nodes, holder: Json, used_path: str, typed_path: str) -> Json:
         kept = dict(holder)
         for node in nodes:
-            if node.kind != "table" or node.is_series or node.name not in holder:
+            if node.kind != "table" or node.name not in holder or node.is_whole(holder[node.name]):
                 continue
             rows: list[Any] = []
             for index, row in enumerate(rows_of(holder[node.name])):

@@ -78,6 +78,8 @@ class Converter:
                 shown[key] = self._result(output, results, reported, standard)
                 shown[f"{key}_unit"] = self.unit(output.unit)
                 shown.pop(f"{key}_printed", None)
+                if shown.get(f"{key}_band", "").endswith(" kgf/cm²"):  # it would only say the same again
+                    del shown[f"{key}_band"]
         return shown
 
     def _result(self, output: "Output", results: Mapping[str, Any], reported: Json, standard: Standard) -> str:
@@ -117,7 +119,9 @@ class Units(StrEnum):
     def converter(self, method: "Method[Any] | None" = None) -> Converter:
         """For one method's values or, without one, for a sample's."""
         if self is Units.US:
-            return Converter(_US_IN_BULK if method and method.in_bulk else _US)
+            if method and method.in_bulk:
+                return Converter({unit: shown for unit, shown in _US_IN_BULK.items() if unit not in method.metric})
+            return Converter(_US)
         return Converter(_INDIAN) if self is Units.INDIAN else AS_STORED
 
     def of_test(self, method: "Method[Any]", results: Json, reported: Json, standard: Standard) -> Json:

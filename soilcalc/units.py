@@ -31,6 +31,7 @@ class Kind(StrEnum):
     SPEED = "speed"
     CONSOLIDATION = "coefficient of consolidation"
     COMPRESSIBILITY = "compressibility"
+    TORQUE = "torque"
 
 
 _FIGURES = Context(prec=28)
@@ -99,7 +100,7 @@ _SIMPLE: dict[Kind, _Rows] = {
         ("min", 60, "mins minute minutes"),
         ("h", 3600, "hr hrs hour hours"),
         ("days", _DAY, "d day"),
-        ("yr", Fraction("365.25") * _DAY, "y yrs year years"),
+        ("yr", 365 * _DAY, "y yrs year years"),
     ],
     Kind.VOLUME: [
         ("cm³", _CENTI**3, "cc ml millilitre millilitres milliliter milliliters"),
@@ -116,6 +117,12 @@ _SIMPLE: dict[Kind, _Rows] = {
         ("psf", _LBF / _FOOT**2, ""),
         ("ksf", 1000 * _LBF / _FOOT**2, ""),
         ("tsf", 2000 * _LBF / _FOOT**2, "ton/ft2 tons/ft2 t/ft2"),  # the US short ton
+    ],
+    Kind.TORQUE: [
+        ("N·mm", _MILLI, "nmm n-mm"),
+        ("N·m", 1, "nm n-m"),
+        ("kgf·cm", _KGF * _CENTI, "kgfcm kgf-cm kgcm kg-cm kg·cm"),
+        ("lbf·in", _LBF * _INCH, "lbfin lbf-in in-lb inlb lb-in"),
     ],
     Kind.DENSITY: [("pcf", _POUND / _FOOT**3, "lbf/ft3")],
     Kind.TEMPERATURE: [("°C", 1, "c ° degc degreec degreesc celsius centigrade oc")],
@@ -141,13 +148,14 @@ _OFFERED = {
     Kind.MASS: "g kg mg lb oz",
     Kind.LENGTH: "m cm mm µm km ft in",
     Kind.AREA: "mm² cm² m² in² ft²",
-    Kind.VOLUME: "cm³ l m³ in³ ft³",
+    Kind.VOLUME: "cm³ mm³ l m³ in³ ft³",
     Kind.FORCE: "N kN kgf lbf",
     Kind.STRESS: "kPa MPa kg/cm² t/m² psi psf ksf tsf",
     Kind.DENSITY: "g/cm³ kg/m³ kN/m³ pcf",
     Kind.TIME: "s min h days",
     Kind.TEMPERATURE: "°C °F",
     Kind.PERCENTAGE: "% fraction",
+    Kind.SPEED: "m/s cm/s mm/min",
     Kind.RING_FACTOR: "N/div kN/div kgf/div lbf/div",
 }
 

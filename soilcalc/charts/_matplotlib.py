@@ -193,7 +193,7 @@ def _marker(shape: str, colour: str, size: float, is_hollow: bool) -> dict[str, 
 
 
 def _draw(axes: Axes, mark: Mark, frame: Frame, zorder: float) -> None:
-    if isinstance(mark, Handle):
+    if isinstance(mark, Handle) and mark.is_marked:
         mark = mark.marker
     if isinstance(mark, Band):
         outline = [(frame.x.within(x), frame.y.within(y)) for x, y in mark.outline]

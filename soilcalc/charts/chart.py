@@ -1,5 +1,6 @@
 """What a chart is: panels of axes, with marks in the data's own units. Sizes are in CSS pixels, 96 to the inch."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -94,6 +95,21 @@ class Handle:
     title: str
     at: XY
     moves: Literal["x", "y", "xy"] = "xy"
+    y_choice: str = ""  # where it moves both ways, `choice` holds x and this holds y
+    is_root: bool = False  # the choice is the square of x, as on a plot of root time
+    pivot: XY | None = None  # the choice is the angle, in degrees, at which it stands from here
+    is_placed: bool = True  # False: it stands for no value yet, and only waits to be dragged
+    is_marked: bool = True  # False: it is drawn only where it can be moved
+
+    @property
+    def values(self) -> dict[str, float]:
+        """What its choices would hold, by their paths. static/js/choices.js does the same as it is moved."""
+        x, y = self.at
+        if self.pivot:
+            return {self.choice: math.degrees(math.atan2(y - self.pivot[1], x - self.pivot[0]))}
+        if self.moves == "y":
+            return {self.choice: y}
+        return {self.choice: x**2 if self.is_root else x} | ({self.y_choice: y} if self.y_choice else {})
 
     @property
     def marker(self) -> Points:

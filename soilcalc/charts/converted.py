@@ -91,7 +91,7 @@ def _moved(mark: Mark, scale: XY, reword: Callable[[str], str]) -> Mark:
             towards=mark.towards and at(mark.towards),
         )
     if isinstance(mark, Handle):
-        return replace(mark, at=at(mark.at))
+        return replace(mark, at=at(mark.at), pivot=mark.pivot and at(mark.pivot))
     if isinstance(mark, Band):
         return replace(mark, outline=[at(point) for point in mark.outline])
     return replace(mark, points=[at(point) for point in mark.points])

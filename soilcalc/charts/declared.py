@@ -23,6 +23,7 @@ class MethodChart:
     name: str
     title: str
     describe: Callable[[Json, Standard], Chart | list[Chart] | None]
+    live: int = 0  # of a long list, a worksheet shows only the last so many
 
     def of(self, results: Json, standard: Standard) -> Sequence[NamedChart]:
         found = self.describe(results, standard)

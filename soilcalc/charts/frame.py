@@ -73,6 +73,13 @@ def decades(label: str, first: int, last: int, *, unit: str = "") -> Axis:
     return Axis(label, ticks[0], ticks[-1], ticks, minor, log=True, unit=unit)
 
 
+def log_axis(label: str, values: Iterable[float], *, unit: str = "") -> Axis:
+    """Whole decades around values that are all above zero."""
+    powers = [math.log10(value) for value in values]
+    first = math.floor(min(powers) + 1e-9)
+    return decades(label, first, max(math.ceil(max(powers) - 1e-9), first + 1), unit=unit)
+
+
 @dataclass(frozen=True)
 class Frame:
     x: Axis

@@ -1,5 +1,6 @@
 """A chart as inline SVG, for pages and test certificates."""
 
+import json
 from functools import lru_cache
 from typing import overload
 
@@ -18,6 +19,45 @@ def as_svg(chart: Chart | str | None) -> str | None:
     """Text is a drawing that is already made."""
     if not isinstance(chart, Chart):
         return chart
+    return _drawing(chart).svg()
+
+
+def as_movable_svg(chart: Chart | str) -> str:
+    """With its handles as controls, for static/js/choices.js."""
+    if not isinstance(chart, Chart):
+        return chart
+    drawing = _drawing(chart)
+    for panel in chart.panels:
+        for mark in panel.marks:
+            if isinstance(mark, Handle) and panel.frame.admits(*mark.at):
+                drawing.marks.append(_control(mark, panel.frame))
+                drawing.has_links = True
+    return drawing.svg()
+
+
+def _control(handle: Handle, frame: Frame) -> str:
+    """One that lies beyond the axes waits at their edge."""
+    x, y = frame.at(frame.x.within(handle.at[0]), frame.y.within(handle.at[1]))
+    across, up = frame.size
+    about = {
+        "x": {"low": frame.x.low, "high": frame.x.high, "log": frame.x.log, "start": frame.left, "length": across},
+        "y": {"low": frame.y.low, "high": frame.y.high, "log": frame.y.log, "start": frame.top + up, "length": -up},
+        "at": [x, y],
+        "choice": handle.choice,
+        "yChoice": handle.y_choice,
+        "moves": handle.moves,
+        "isRoot": handle.is_root,
+        "pivot": handle.pivot,
+    }
+    title = safe(handle.title)
+    return (
+        f'<g class="handle {handle.moves}" tabindex="0" role="button" aria-label="{title}: drag, or use the arrow keys"'
+        f' data-handle="{safe(json.dumps(about))}" transform="translate({x:.1f} {y:.1f})">'
+        f'<title>{title}</title><circle r="12"/><circle r="4.5"/></g>'
+    )
+
+
+def _drawing(chart: Chart) -> Drawing:
     key = lay_out_key(chart)
     drawing = Drawing(chart.title, chart.width, chart.panels_height + key.height)
     for panel in chart.panels:
@@ -26,7 +66,7 @@ def as_svg(chart: Chart | str | None) -> str | None:
         else:
             _panel(drawing, panel)
     _key(drawing, chart, key)
-    return drawing.svg()
+    return drawing
 
 
 def _panel(drawing: Drawing, panel: Panel) -> None:
@@ -62,7 +102,7 @@ def _draw(drawing: Drawing, mark: Mark, frame: Frame) -> None:
         outline = [frame.at(frame.x.within(x), frame.y.within(y)) for x, y in mark.outline]
         drawing.path(outline, mark.edge, 0.8, fill=fill)
         _name(drawing, mark.link)
-    elif isinstance(mark, Handle):
+    elif isinstance(mark, Handle) and mark.is_marked:
         x, y = mark.at
         data = f'data-choice="{safe(mark.choice)}" data-moves="{mark.moves}" data-x="{x}" data-y="{y}"'
         drawing.marks.append(f"<g {data}>")

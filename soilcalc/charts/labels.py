@@ -47,7 +47,7 @@ class _Room:
             for piece in strokes(line, panel.frame):
                 self.strokes += pairwise(piece[:: len(piece) // _MOST_STROKES + 1])
         for mark in panel.marks:
-            points = mark.marker if isinstance(mark, Handle) else mark
+            points = mark.marker if isinstance(mark, Handle) and mark.is_marked else mark
             if isinstance(points, Points):
                 reach = 1.3 * points.size + 1
                 for x, y in markers(points, panel.frame).values():

@@ -48,9 +48,9 @@ def describe_cbr(results: Json, standard: Standard) -> Chart | None:
     marks: list[Mark] = [Line(curve if curve[0][0] == 0 else [(0, 0), *curve]), Points(curve, size=2.6)]
     if tangent := results.get("tangent"):
         marks.append(Line([(origin_mm, 0), (tangent["penetration_mm"], tangent["load_kn"])], FAINT, 1.3, "2 2"))
+    marks.append(Handle("origin_mm", "Origin", (origin_mm, 0), moves="x", is_marked=bool(origin_mm)))
     if origin_mm:
         wording = "moved to" if tangent else "set by the engineer at"
-        marks.append(Handle("origin_mm", "Origin", (origin_mm, 0), moves="x"))
         marks.append(Note(f"Origin {wording} {origin_mm:.2f} mm", "top left"))
     for mark in results["marks"]:
         point = (mark["penetration_mm"], mark["load_kn"])
