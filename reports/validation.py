@@ -47,6 +47,7 @@ def compare(example: Json) -> Iterator[Comparison]:
     answer = calculate({key: example[key] for key in ("method", "standard", "readings")})
     method = all_methods()[example["method"]]
     labels = {out.key: out for outputs in (*method.columns.values(), method.outputs) for out in outputs}
+    labels |= {out.plain_key: out for out in method.outputs if out.plain_key and out.plain_key not in labels}
     for part in ("results", "reported"):
         for path, expected in example[part].items():
             computed, output = _at(answer, f"{part}.{path}"), labels[path.rpartition(".")[2]]

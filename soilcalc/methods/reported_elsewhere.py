@@ -1,15 +1,20 @@
 """Results that another laboratory reported without saying which apparatus gave them."""
 
-from typing import Any
+from decimal import Decimal
+from typing import Annotated, Any
 
 from soilcalc import believable
-from soilcalc.ags import Ags
+from soilcalc.ags import Ags, Theirs
 from soilcalc.errors import Json
-from soilcalc.method import Method, Output, Run
+from soilcalc.method import Conditions, Method, Output, Run
+from soilcalc.methods import _permeability as permeameter
+from soilcalc.methods._chemical import in_gchm, is_of_soil
 from soilcalc.methods._density import DENSITY_GIVES, DENSITY_OUTPUTS, IN_PLACE, OF_A_SPECIMEN
-from soilcalc.quantities import Density, Limit, Share, WaterContent
+from soilcalc.methods._envelope import cohesion, friction_angle
+from soilcalc.numbers import parse_fine_number
+from soilcalc.quantities import Density, Limit, Quantity, StressOrNil, WaterContent
 from soilcalc.readings import Readings, reading
-from soilcalc.rounding import WHOLE
+from soilcalc.rounding import POWER_OF_TEN, WHOLE
 from soilcalc.standards import references
 
 
@@ -23,8 +28,18 @@ class Densities(Readings):
     water_content_pct: WaterContent | None = reading("Water content", None)
 
 
-class LinearShrinkage(Readings):
-    linear_shrinkage_pct: Share = reading("Linear shrinkage")
+class ReportedEnvelope(Readings):
+    cohesion_kpa: StressOrNil = reading("Cohesion")
+    friction_angle_deg: Annotated[Decimal, Quantity("°", least=0, below=90)] = reading("Friction angle")
+
+
+class ReportedPermeability(Readings):
+    k_m_s: Annotated[Decimal, Quantity("m/s", above=0, parse=parse_fine_number)] = reading("Permeability")
+
+
+class Determinand(Readings):
+    determinand: str = reading("What was measured")
+    found: str = reading("Result, with its unit")
 
 
 def as_given(readings: Readings, run: Run) -> Json:
@@ -64,23 +79,6 @@ LIQUID_LIMIT = _reported(
     ags=Ags("LLPL", {"LLPL_LL": "liquid_limit_pct"}, shares_row=True),
     example={"liquid_limit_pct": "48"},
 )
-LINEAR_SHRINKAGE = _reported(
-    "linear_shrinkage",
-    "Linear shrinkage",
-    "Limits",
-    readings=LinearShrinkage,
-    outputs=(
-        Output(
-            "linear_shrinkage_pct",
-            "Linear shrinkage",
-            "%",
-            WHOLE,
-            believable=believable.Believable(0.5, 50, believable.FRACTION, or_zero=True),
-        ),
-    ),
-    ags=Ags("LLIN", {"LLIN_LS": "linear_shrinkage_pct"}),
-    example={"linear_shrinkage_pct": "11"},
-)
 DENSITY, FIELD_DENSITY = (
     _reported(
         key,
@@ -94,4 +92,51 @@ DENSITY, FIELD_DENSITY = (
         example={"bulk_density_g_cm3": "1.98", "dry_density_g_cm3": "1.65", "water_content_pct": "20"},
     )
     for key, title in (("density", "Density"), ("field_density", "Field density"))
+)
+SHEAR_STRENGTH = _reported(
+    "shear_strength",
+    "Shear strength, test not stated",
+    "Shear strength",
+    readings=ReportedEnvelope,
+    outputs=(
+        cohesion("cohesion_kpa", "Cohesion c", "c"),
+        friction_angle("friction_angle_deg", "Friction angle φ", "φ"),
+    ),
+    gives=("cohesion_kpa", "friction_angle_deg"),
+    example={"cohesion_kpa": "12", "friction_angle_deg": "28"},
+)
+PERMEABILITY = _reported(
+    "permeability",
+    "Permeability, test not stated",
+    "Consolidation and permeability",
+    readings=ReportedPermeability,
+    outputs=(
+        Output("k_m_s", "Permeability k", "m/s", POWER_OF_TEN, believable=permeameter.K_M_S, listed_as="k"),
+        *permeameter.STATE_OUTPUTS,
+    ),
+    gives=("k_m_s",),
+    ags=permeameter.ags(),
+    example={"k_m_s": "2.5e-8"},
+)
+
+
+def _read_determinand(theirs: Theirs) -> None:
+    row = theirs.row
+    names = [row["GCHM_NAME"] or row["GCHM_CODE"], "" if is_of_soil(row) else row["GCHM_TTYP"].lower()]
+    theirs.results["determinand"] = ", ".join(filter(None, names))[:100]
+    if text := row["GCHM_RTXT"] or row["GCHM_RESL"]:
+        theirs.results["found"] = f"{text} {row['GCHM_UNIT'].strip('-')}".strip()[:100]
+    else:
+        theirs.run.warn("no_value", "The row gives no result.")
+
+
+OTHER_CHEMICAL = _reported(
+    "other_chemical",
+    "Chemical test",
+    "Chemical tests",
+    readings=Determinand,
+    outputs=(Output("found", "Found"),),
+    conditions=Conditions((), lambda results: results.get("determinand")),
+    ags=in_gchm(None, read=_read_determinand, takes_the_rest=True),
+    example={"determinand": "Chloride", "found": "35 mg/l"},
 )

@@ -97,7 +97,7 @@ OUTPUTS = (
     ),
     Output("shrinkage_ratio", "Shrinkage ratio", "", HUNDREDTH, believable=Believable(0.7, 2.5, IN_KG, MASS_OR_VOLUME)),
     Output("volumetric_shrinkage_pct", "Volumetric shrinkage", "%", TENTH, optional=True),
-    Output("linear_shrinkage_pct", "Linear shrinkage (calculated)", "%", TENTH, optional=True),
+    Output("linear_shrinkage_pct", "Linear shrinkage (calculated)", "%", TENTH, optional=True, specifiable=False),
     Output(
         "specific_gravity",
         "Specific gravity (from the pats)",

@@ -32,8 +32,9 @@ def test_a_method_goes_from_its_worksheet_to_its_section_on_a_certificate(lab, m
     main = result_rows(method.outputs, lab.approve(fresh(test)).reported)[2 if method.key == "sieve" else 0]
     assert main["label"] in unescape(signed_in(lab.engineer).get(test.sample.get_absolute_url()).text)
     text = pdf_text(lab.issue(test.sample))
-    assert re.search(rf"{re.escape(main['label'])} ?\w* ?{main['text']}", text)
-    assert ("IS 2720 (Part 8)" if method.key == "compaction" else method.references["IS"]) in text
+    assert re.search(rf"{re.escape(main['label'])} ?(\w*|{re.escape(main['note'])}) ?{main['text']}", text)
+    parts = {"compaction": "IS 2720 (Part 8)", "triaxial": "IS 2720 (Part 12)"}
+    assert parts.get(method.key, method.references["IS"]) in text
 
 
 @every_test
