@@ -1,14 +1,16 @@
 """A sample's tests as rows of AGS groups, by what each method declares."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from itertools import count
 
 from accounts.models import Laboratory
+from exchange.ags import mappings
 from exchange.ags.dictionary import OTHER, headings_of
-from exchange.ags.writer import Fields
+from exchange.ags.writer import Fields, in_own_type
 from exchange.selection import Selected, status_of
-from soilcalc.ags import Ags, Written
+from soilcalc.ags import Ags, Values, Written
 from soilcalc.display import result_rows
 from soilcalc.runs import CURVE_PARTS
 from tests_app.models import TestRecord
@@ -31,7 +33,7 @@ def of_sample(one: Selected, laboratory: Laboratory, top_m: str) -> list[Entry]:
     for test in one.tests:
         if not test.results:
             continue
-        found = [_as_sent(test)] if "group" in test.imported else _written(test, one, laboratory, top_m)
+        found = _by_specimen(_as_sent(test)) if "group" in test.imported else _written(test, one, laboratory, top_m)
         for entry in found:
             row = rows.setdefault((entry.group, entry.link), entry)
             if row is not entry:
@@ -61,9 +63,10 @@ def laboratory_heading(group: str) -> str:
 
 
 def _as_sent(test: TestRecord) -> Entry:
-    group, ags = test.imported["group"], test.definition.ags
-    assert ags
-    fields = dict(test.imported["fields"])
+    assert test.definition.ags
+    group = test.imported["group"]
+    ags = next((ags for ags in test.definition.ags.each_group if ags.group == group), test.definition.ags)
+    fields = {**ags.if_blank, **test.imported["fields"]}
     fields.pop("TEST_STAT", None)
     fields.setdefault(laboratory_heading(group), test.other_laboratory)
     worked_out = ags.write(test.results, test.reported, test.rules) if ags.write and ags.split else None
@@ -72,7 +75,39 @@ def _as_sent(test: TestRecord) -> Entry:
     link: Hashable = test.pk
     if ags.shares_row or test.imported.get("part"):
         link = test.imported["row"]
-    return Entry(group, link, fields, ags.child, test.imported["children"], ags.in_place, is_as_sent=True)
+    return Entry(
+        group, link, fields, ags.child, _numbered(ags.child, test.imported["children"]), ags.in_place, is_as_sent=True
+    )
+
+
+def _by_specimen(entry: Entry) -> list[Entry]:
+    """Rows that were joined into one test on the way in go back apart, each with its own children."""
+    if not any(ags.joins_repeats for _, ags in mappings.mapped() if ags.group == entry.group):
+        return [entry]
+    parts: dict[tuple[str, str], list[Fields]] = {}
+    for child in entry.children:
+        parts.setdefault((child.get("SPEC_REF", ""), child.get("SPEC_DPTH", "")), []).append(child)
+    if len(parts) < 2:
+        return [entry]
+    return [
+        replace(
+            entry,
+            link=(entry.link, keys),
+            fields=entry.fields | {"SPEC_REF": keys[0], "SPEC_DPTH": keys[1]},
+            children=rows,
+        )
+        for keys, rows in parts.items()
+    ]
+
+
+def _numbered(group: str, rows: list[Fields]) -> list[Fields]:
+    """Steps that came with no numbers would all have one key, and only the first would be written."""
+    heading = f"{group}_INCN"
+    if heading not in headings_of(group) or sum(not row.get(heading) for row in rows) < 2:
+        return rows
+    taken = {row.get(heading) for row in rows}
+    free = (str(number) for number in count(1) if str(number) not in taken)
+    return [row if row.get(heading) else row | {heading: next(free)} for row in rows]
 
 
 def _written(test: TestRecord, one: Selected, laboratory: Laboratory, top_m: str) -> Iterator[Entry]:
@@ -89,6 +124,9 @@ def _written(test: TestRecord, one: Selected, laboratory: Laboratory, top_m: str
 
     ags = test.definition.ags
     written = _row(test, ags, one) if ags else None
+    while ags and ags.otherwise and not written:
+        ags = ags.otherwise
+        written = _row(test, ags, one)
     if ags and written:
         fields, children = written
         if ags.in_place:
@@ -104,11 +142,21 @@ def _written(test: TestRecord, one: Selected, laboratory: Laboratory, top_m: str
 def _row(test: TestRecord, ags: Ags, one: Selected) -> Written | None:
     fields = dict(ags.constants)
     fields |= {heading: test.reported[key] for heading, key in ags.headings.items() if test.reported.get(key)}
+    if ags.values:
+        values = ags.values(test.results, test.reported)
+        if values is None:
+            return None
+        return fields | _as_text(ags.group, values[0], test), [_as_text(ags.child, row, test) for row in values[1]]
     if ags.write is None:
         return fields, []
     results = test.results | {"points": one.summary["points"]} if _is_joined(test, one) else test.results
     more = ags.write(results, test.reported, test.rules)
     return (fields | more[0], more[1]) if more else None
+
+
+def _as_text(group: str, values: Values, test: TestRecord) -> Fields:
+    headings = headings_of(group)
+    return {name: in_own_type(value, headings[name], test.rules) for name, value in values.items() if value is not None}
 
 
 def _is_joined(test: TestRecord, one: Selected) -> bool:

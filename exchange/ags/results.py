@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import zip_longest
 from typing import Any, cast
 
-from exchange.ags import mappings
+from exchange.ags import mappings, older
 from exchange.ags.dictionary import SAMPLE_KEYS, SPECIMEN_KEYS, headings_of
 from exchange.ags.reader import Group, Row
 from exchange.report import Report
@@ -18,7 +18,7 @@ from soilcalc import units
 from soilcalc.ags import Ags
 from soilcalc.errors import Json
 from soilcalc.method import Method, Outcome, Run
-from soilcalc.numbers import parse_number, plain, plain_unit, settle
+from soilcalc.numbers import parse_fine_number, parse_number, plain, plain_unit, settle
 from soilcalc.registry import all_methods
 from soilcalc.standards import Standard
 
@@ -27,8 +27,11 @@ OUR_SUFFIX = re.compile(r"~\d+$")  # how an export tells apart rows that came wi
 _NOT_TESTED = re.compile(r"[-–—_]+|n[./]?\s?[at]\.?|not tested", re.IGNORECASE)
 _REJECTED = re.compile(r"\b(reject|void|cancel|abort|abandon|invalid|withdrawn|supersede|do not use)", re.IGNORECASE)
 _QUALIFIED = re.compile(r"([#<>]?)\s*(.*)")
+_BOUND = re.compile(r"([<>])\s*([0-9]{1,6}(?:\.[0-9]{1,6})?(?:[eE]-[0-9]{1,3})?)")
 _NOTED = ("no_value", "not_a_result", "assumed_value", "read_as", "no_curve", "blank_points", "wrong_trend")
 _MOST_DECIMALS_PRINTED = 4
+_LEAST_WRITTEN_OUT = Decimal("1e-6")
+_OF_A_SPECIMEN = ("SPEC_REF", "SPEC_DPTH", "SPEC_DESC", "SPEC_BASE")
 
 
 @dataclass
@@ -41,14 +44,16 @@ class Result:
     run: Run = field(default_factory=lambda: Run(Standard.IS))
     part: str = ""  # its name, where its row has several results
 
-    def number(self, heading: str, row: declared.Row | None = None, *, most: int = 100_000) -> Decimal | None:
+    def number(
+        self, heading: str, row: declared.Row | None = None, *, least: int = 0, most: int = 100_000
+    ) -> Decimal | None:
         """None for a blank; and, with a warning, for what is no possible number."""
         text = (row or self.row)[heading]
         if not text or _NOT_TESTED.fullmatch(text):
             return None
         with suppress(ValueError):
-            number = parse_number(text.removesuffix("%"))
-            if 0 <= number <= most:
+            number = _parsed(text.removesuffix("%"))
+            if least <= number <= most:
                 return number
         self.run.warn("not_a_result", f"{heading} is “{text[:40]}”, which is no possible value, and is not used.")
         return None
@@ -59,10 +64,22 @@ class Result:
         if value is not None and -int(value.as_tuple().exponent) <= _MOST_DECIMALS_PRINTED:
             self.run.report_as(key, plain(value) if key.endswith("limit_pct") else f"{value:f}")
 
+    def take_bound(self, heading: str, key: str) -> bool:
+        """A result such as <0.4, which is printed and has no number. False where the heading holds none."""
+        if bound := _BOUND.fullmatch(self.row[heading]):
+            self.results[key] = None
+            self.run.report_as(key, bound[1] + bound[2].lower())
+        return bool(bound)
+
     def outcome(self) -> Outcome:
         if self.row.doubt:
             self.run.warn("damaged_row", self.row.doubt)
         return all_methods()[self.method].outcome(self.results, self.run)
+
+
+def _parsed(text: str) -> Decimal:
+    """Only a value that is written with its power of ten can be as small as a clay's permeability."""
+    return parse_fine_number(text) if "e-" in text.lower() else parse_number(text)
 
 
 def specimen(row: Row, more: str = "") -> tuple[str, ...]:
@@ -81,10 +98,10 @@ def converted(text: str, unit: str, wanted: str) -> str:
     qualified = _QUALIFIED.fullmatch(text)
     assert qualified
     try:
-        value = units.convert(parse_number(qualified[2]), unit, wanted)
+        value = units.convert(_parsed(qualified[2]), unit, wanted)
     except ValueError:
         return text
-    return f"{qualified[1]}{settle(value):f}"
+    return f"{qualified[1]}{settle(value):{'E' if 0 < abs(value) < _LEAST_WRITTEN_OUT else 'f'}}"
 
 
 def is_same_unit(unit: str, wanted: str) -> bool:
@@ -117,6 +134,8 @@ _PLACING = ("LOCA_NATE", "LOCA_NATN", "LOCA_GL", "SAMP_BASE")
 
 
 def results_of(groups: dict[str, Group], standard: Standard, report: Report) -> Iterator[Result]:
+    for name in older.bring_up_to_date(groups, report):
+        in_standard_units(name, groups[name], report)
     for name, methods in mappings.imported().items():
         for row, children, part in _with_children(name, methods[0][1], groups, report):
             if _REJECTED.search(row["TEST_STAT"]):
@@ -133,6 +152,9 @@ def results_of(groups: dict[str, Group], standard: Standard, report: Report) -> 
 
 def _methods_in(row: Row, methods: list[tuple[Method[Any], Ags]], report: Report) -> list[tuple[Method[Any], Ags]]:
     """A row with no values is still kept, to be sent back with its remarks; unless it says “not tested”."""
+    if any(ags.claims for _, ags in methods):
+        claiming = [(method, ags) for method, ags in methods if ags.claims and ags.claims(row)]
+        return (claiming or [(method, ags) for method, ags in methods if ags.takes_the_rest])[:1]
     given, is_untested = [], False
     for method, ags in methods:
         texts = [row[heading] for heading in (*ags.headings, *ags.also_reads) if row[heading]]
@@ -192,7 +214,7 @@ def _with_children(
         by_key[specimen(row, test_number)][0].append(row)
     for row in child_rows:
         by_key[specimen(row, test_number)][1].append(row)
-    for parents, children in by_key.values():
+    for parents, children in _joined(name, list(by_key.values())) if ags.joins_repeats else by_key.values():
         if rows and not parents:
             report.note(f"{ags.child} rows have no {name} row, and were imported all the same.", children[0].line)
         sets = _sets(ags, children, report)
@@ -205,6 +227,31 @@ def _with_children(
                 parent = Row(of_parent[0].line, keys)
             part = (of_parent[0][f"{ags.child}_TESN"] or str(number)) if are_numbered else ""
             yield parent, of_parent or [], part
+
+
+def _joined(name: str, tests: list[tuple[list[Row], list[Row]]]) -> list[tuple[list[Row], list[Row]]]:
+    """One test, where a file gives each of its specimens or steps a specimen reference of its own."""
+    joined: list[tuple[list[Row], list[Row]]] = []
+    by_sample: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    repeated: dict[Hashable, int] = {}
+    for parents, children in sorted(tests, key=lambda test: not test[0]):
+        sample = specimen((parents or children)[0])[: len(SAMPLE_KEYS)]
+        place = len(joined)
+        if len(parents) == len(children) == 1:
+            own = (*SAMPLE_KEYS, *_OF_A_SPECIMEN, f"{name}_REM")
+            said = frozenset(item for item in parents[0].fields.items() if item[0] not in own)
+            place = repeated.setdefault((sample, said), place)
+        elif not parents and len(by_sample[sample]) == 1:
+            (place,) = by_sample[sample]
+        if place == len(joined):
+            by_sample[sample].append(place)
+            joined.append((parents, list(children)))
+            continue
+        joined[place][1].extend(children)
+        for first, repeat in zip(joined[place][0], parents, strict=False):
+            if repeat[f"{name}_REM"] not in first[f"{name}_REM"]:
+                first.fields[f"{name}_REM"] = "; ".join(filter(None, [first[f"{name}_REM"], repeat[f"{name}_REM"]]))
+    return joined
 
 
 def _sets(ags: Ags, children: list[Row], report: Report) -> list[list[Row]]:

@@ -18,8 +18,15 @@ from tests_app.services import derive, orders
 
 _BETWEEN_TESTS = re.compile(r"[,;+&]|\b(?:and|with|including|incl|plus)\b", re.IGNORECASE)
 # “CBR at natural moisture content” asks for no water content.
-_CONDITIONS = re.compile(r"\b(?:at|on|after|before|for|excluding|without|no)\b.*", re.IGNORECASE)
-_NOT_OURS = re.compile(r"triaxial|consolidation|shear|condition value|\bmcv\b|linear shrinkage|bar test", re.IGNORECASE)
+_CONDITIONS = re.compile(r"\b(?:at|on(?! ignition)|after|before|for|excluding|without|no)\b.*", re.IGNORECASE)
+_NOT_OURS = re.compile(
+    r"condition value|\bmcv\b|ring shear|simple shear|(?:hand|field|in.?situ|tor)\W?(?:shear )?vane|rowe|hydraulic cell"
+    r"|\bcrs\b|constant rate of strain|cyclic|extension|triaxial.*permeab|permeab.*triaxial|isotropic consolidation",
+    re.IGNORECASE,
+)
+# What follows one of these, such as “with water content”, is part of that test.
+_WITH_ITS_PARTS = re.compile(r"triaxial|consolidation|oedometer|shear", re.IGNORECASE)
+_JOINED_BY = re.compile(r"\b(?:with|including|incl)\b.*", re.IGNORECASE)
 _QUALIFIER = re.compile(r"\s*\W*(?:(?:un)?soaked|light|heavy|wet|dry|\d.*|$)", re.IGNORECASE)
 _NOT_WANTED = re.compile(r"cancel|reject|not required|restricted|complete|on hold|delete", re.IGNORECASE)
 _THEIR_WORDS = ("LBST_TEST", "LBST_TTYP", "LBST_METH", "LBST_PREP", "LBST_DEPN", "LBST_DETL", "LBST_REM")
@@ -38,7 +45,10 @@ def _read(text: str, all_words: str, standard: str) -> tuple[list[str], list[str
         return [], [text]
     found: list[Method[Any]] = []
     unknown = []
-    for part in _BETWEEN_TESTS.split(text[:300]):
+    text = text[:300]
+    if main := _WITH_ITS_PARTS.search(text):
+        text = text[: main.end()] + _JOINED_BY.sub("", text[main.end() :])
+    for part in _BETWEEN_TESTS.split(text):
         if _NOT_OURS.search(part):  # what follows, such as “with water content”, is part of that test
             unknown.append(part.strip())
             if not found:

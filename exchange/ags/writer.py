@@ -9,8 +9,9 @@ from decimal import Decimal
 
 from anyascii import anyascii
 
+from exchange.ags import mappings
 from exchange.ags.dictionary import Heading, headings_of, standard
-from soilcalc.rounding import Figures
+from soilcalc.rounding import Figures, Step, UpTo
 from soilcalc.standards import Standard
 
 Fields = dict[str, str]
@@ -25,12 +26,27 @@ def ascii_text(text: str) -> str:
     return re.sub(r"(?<=,)(?=\|)|(?<=,)$", " ", text) if "," in text else text
 
 
+def in_own_type(value: str | float, heading: Heading, rules: Standard) -> str:
+    """A number, rounded once to the figures of the heading's data type. Text stays as it is."""
+    if isinstance(value, str):
+        return value
+    number, kind = Decimal(str(value)), heading.type
+    if kind.endswith("SCI"):
+        places = int(kind[:-3])
+        return f"{float(Figures(places + 1)(number, rules)):.{places}E}"
+    if kind.endswith("DP"):
+        return f"{Step(f'1e-{kind[:-2]}')(number, rules):f}"
+    return f"{(Figures(int(kind[:-2])) if kind.endswith('SF') else UpTo(3))(number, rules):f}"
+
+
 def _fits(value: str, heading: Heading) -> bool:
     kind, number = heading.type, _NUMBER.fullmatch(value)
     if kind.endswith("DP"):
         return bool(number) and len(number[1] or "") == int(kind[:-2])  # type: ignore[index]
     if kind.endswith("SF"):
         return bool(number) and f"{Figures(int(kind[:-2]))(Decimal(value), Standard.BS):f}" == value
+    if kind.endswith("SCI"):
+        return bool(re.fullmatch(rf"-?[1-9]\.\d{{{kind[:-3]}}}[eE][-+]?\d{{1,3}}", value))
     if kind == "DT":
         return bool(re.fullmatch(_DATE.get(heading.unit, "(?!)"), value))
     return {"U": bool(number), "YN": value in "YNyn" and len(value) == 1}.get(
@@ -88,6 +104,7 @@ def write(
     }
     if not codes:  # a column of codes calls for the group, even an empty column
         codes = {("SAMP_TYPE", "B"): None}
+    own_codes = mappings.own_codes() | own_codes
     meanings = {(row["ABBR_HDNG"], row["ABBR_CODE"]): row["ABBR_DESC"] for row in standard("ABBR")}
     abbreviations = (
         {
@@ -102,6 +119,13 @@ def write(
     add("ABBR", list(abbreviations))
     declared = [heading for headings, _ in tables.values() for heading in headings.values()]
     declared += [Heading(row["DICT_DTYP"], row["DICT_UNIT"]) for row in groups.get("DICT", ()) if "DICT_DTYP" in row]
+    declared += [  # a column of units, as a chemical result has
+        Heading("X", row.get(name, ""))
+        for group, (headings, rows) in tables.items()
+        for name, heading in headings.items()
+        if heading.type == "PU" and group != "DICT"
+        for row in rows
+    ]
     units, types = _described("UNIT", "UNIT_UNIT", "UNIT_DESC"), _described("TYPE", "TYPE_TYPE", "TYPE_DESC")
     used_units, used_types = (
         sorted({ascii_text(h.unit) for h in declared} - {""}),

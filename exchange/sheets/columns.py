@@ -117,7 +117,7 @@ def _cells(nodes: Nodes, path: str, within: str) -> Iterator[tuple[Column, str]]
             yield Column(f"{here}.#", f"{node.hints.row} no."), ""
         # Only the main table's cells go by their bare labels.
         is_main = node.kind == "table" and node.name != "calibration" and not (path and node.name == "tins")
-        is_main = is_main and not node.hints.stands_for
+        is_main = is_main and not node.hints.stands_for and not node.hints.choice
         yield from _cells(node.children, here, within if is_main else f"{within} {node.label}".strip())
 
 
@@ -167,7 +167,7 @@ def _result_columns() -> Iterator[Column]:
         output = next(output for output in method.outputs if output.key == key)
         column = replace(_result(output), is_read=True)
         yield column
-        for word in method.conditions.words if method.conditions else ():
+        for word in method.conditions.words if method.conditions and method.conditions.in_headings else ():
             yield replace(column, key=f"{column.key}.{word}", label=f"{column.label}, {word}")
     yield Column("result.plasticity_index", "Plasticity index Ip", "%")
 
@@ -195,7 +195,9 @@ def import_columns(kind: str) -> tuple[Column, ...]:
         # A unit weight is read as the density that it stands for.
         known = {column.key for column in read} | {"result.bulk_unit_weight_kn_m3", "result.dry_unit_weight_kn_m3"}
         return (*read, *(column for column in columns_of(kind) if column.key not in known), UNIT, SERIAL)
-    columns = [*columns_of(kind), *(column for column in SAMPLE if column.key in _OF_ANY_SHEET), *BOREHOLE]
+    columns = [*columns_of(kind), *(column for column in SAMPLE if column.key in _OF_ANY_SHEET)]
+    own = {column.key for column in columns}
+    columns += [column for column in BOREHOLE if column.key not in own]  # a test's `kind` is not its borehole's
     for retained in [column for column in columns if column.key == SIEVE_MASS]:
         columns.append(replace(retained, key=RUNNING_MASS, label="Cumulative retained"))
         columns += [one for one in _result_columns() if one.key.removeprefix("result.") in _BESIDE_A_GRADING]

@@ -121,6 +121,8 @@ def _suits(unit: str, column: Column) -> bool:
         return True
     if column.unit:
         return can_convert(unit, column.unit)
+    if column.key.endswith("dial") and unit == "mm":  # as a dial is read unless the sheet gives it a factor
+        return True
     # A pure number has no unit, so what stands there is a symbol; but a particle density is given as a density.
     found = find_unit(unit)
     return found is not None and (_is_symbol(unit) or found.kind in (Kind.DENSITY, Kind.DIVISIONS)) and unit != "g"

@@ -17,6 +17,7 @@ from exchange.sheets.rows import NAMING, NON_PLASTIC, Row, Table
 from exchange.sheets.sizes import PAN
 from exchange.sheets.words import condition_word
 from samples.models import Sample
+from soilcalc import series
 from soilcalc.errors import Json, Refusal, join_path
 from soilcalc.layout import Node, Nodes, layout
 from soilcalc.numbers import parse_number
@@ -164,6 +165,17 @@ def _by_specimen(kind: str, lines: list[dict[str, Any]]) -> list[dict[str, Any]]
     return lines
 
 
+def _untimed(table: Table, values: dict[str, Any]) -> dict[str, Any]:
+    """A column headed Dial, with no times beside it, holds each step's final reading."""
+    for parent, child in series.found_in(layout(all_methods()[table.kind].readings)):
+        inside = [key for key in table.columns if parent and key.startswith(f"{parent.name}.{child.name}.")]
+        if len(inside) == 1 and inside[0] in values:
+            own = inside[0].replace(f".{child.name}.", ".")
+            if own in _nodes(table.kind) and own not in table.columns:
+                values[own] = values.pop(inside[0])
+    return values
+
+
 def _details(block: Block) -> Json:
     table = block.table
     details: Json = {}
@@ -206,10 +218,11 @@ def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.R
     for done, block in enumerate(blocks):
         table.settle_sizes(block.rows, SIEVE_SIZE)
         about = {key: text for row in reversed(block.rows) for key, text in row.cells.items() if key not in NAMING}
+        about = {key: text for key, text in about.items() if key not in _nodes(table.kind)}
         head = Row(block.rows[0].number, about | block.names)
         values = read_values(table, head)
         found = results.read(table, head)
-        lines = [_readings_of(table, row) for row in block.rows]
+        lines = [_untimed(table, _readings_of(table, row)) for row in block.rows]
         for row, line in zip(block.rows, _by_specimen(table.kind, lines), strict=True):
             block.add(nodes, line, row)
         details = _details(block)

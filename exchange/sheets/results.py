@@ -12,7 +12,7 @@ from exchange.sheets.rows import NON_PLASTIC, Row, Table
 from soilcalc.curve import FRACTIONS_MM, SUB_FRACTIONS
 from soilcalc.errors import Json, Refusal
 from soilcalc.method import Method, Outcome, Output, Run
-from soilcalc.numbers import parse_number, plain
+from soilcalc.numbers import parse_fine_number, parse_number, plain
 from soilcalc.quantities import Quantity
 from soilcalc.registry import all_methods
 from soilcalc.standards import Standard
@@ -61,7 +61,7 @@ class Result:
             # A figure that is already rounded is printed as it was given.
             if isinstance(value, str):
                 run.report_as(key, value)
-            elif len(value.normalize().as_tuple().digits) <= 4:
+            elif len(value.normalize().as_tuple().digits) <= 4 and not key.endswith("k_m_s"):
                 run.report_as(key, plain(value) if key.endswith("limit_pct") else f"{value:f}")
         if self.condition and self.method.condition(results) != self.condition:  # at least it is printed
             run.report_as(f"{next(iter(self.values))}_band", self.condition)
@@ -83,6 +83,8 @@ def _quantity(output: Output) -> Quantity:
         return Quantity(output.unit, above=0.05, most=6)
     if output.key == "specific_gravity":
         return Quantity("", above=1, most=6)
+    if output.unit == "m/s":
+        return Quantity(output.unit, above=0, most=10, parse=parse_fine_number)
     is_share = output.key.removesuffix("_pct") in ("cobbles", *FRACTIONS_MM[Standard.IS])
     return Quantity(output.unit, least=0, most=100 if is_share else 100_000)
 
