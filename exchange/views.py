@@ -49,6 +49,8 @@ def upload(request: Request) -> HttpResponse:
 @staff
 def preview(request: Request, pk: UUID) -> HttpResponse:
     transfer = get_object_or_404(request.user.transfers, pk=pk, is_export=False)
+    if test_id := transfer.options.get("logged_for"):
+        return redirect("import_logger", test_id)
     if transfer.job and (not transfer.job.is_over or transfer.job.error):
         return redirect(transfer.job)
     report = transfer.report

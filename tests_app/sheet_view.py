@@ -15,7 +15,7 @@ from soilcalc.customary_sheets import nodes_in
 from soilcalc.display import heading, result_rows
 from soilcalc.errors import Json, MissingReading, join_path
 from soilcalc.layout import Node, Nodes, find, path_label, questions, rows_of, walk
-from soilcalc.method import Method
+from soilcalc.method import Method, Output
 from soilcalc.readings import is_blank
 from soilcalc.sheet import Sheet
 from soilcalc.standards import Standard
@@ -33,7 +33,7 @@ def _offered_text(node: Node, offer: Json) -> str:
 
 def _is_filled(node: Node, value: Any) -> bool:
     """What a blank sheet already prints does not count."""
-    if node.kind == "table" and not node.is_series:
+    if node.kind == "table" and not node.is_whole(value):
         return bool(used_rows((node,), {node.name: value})[1])
     return bool(value)
 
@@ -75,7 +75,7 @@ class SheetView:
     def _series_errors(self) -> dict[str, str]:
         """A series has no cell to mark, so its first fault is shown beneath it."""
         errors = {}
-        for path in (path for path, node, _ in walk(self.nodes, self.typed) if node.is_series):
+        for path in (path for path, node, value in walk(self.nodes, self.typed) if node.is_whole(value)):
             within = (fault for fault in self.sheet.errors.items() if fault[0].startswith(f"{path}."))
             if first := next(within, None):
                 errors[path] = f"{path_label(self.nodes, first[0])}: {first[1]}"
@@ -120,7 +120,11 @@ class SheetView:
 
     def _charts(self, results: Json) -> str | None:
         """One beneath another."""
-        return "".join(as_svg(one.chart) for one in charts_in(self.units, self.method, results, self.standard)) or None
+        charts = charts_in(self.units, self.method, results, self.standard)
+        for many in (chart for chart in self.method.charts if chart.live):
+            earlier = [one.name for one in charts if one.name.rpartition("_")[0] == many.name][: -many.live]
+            charts = [one for one in charts if one.name not in earlier]
+        return "".join(as_svg(one.chart) for one in charts) or None
 
     def _listed(self, messages: Mapping[str, str]) -> list[tuple[str, str]]:
         return [(path_label(self.nodes, path), message) for path, message in islice(messages.items(), MOST_LISTED)]
@@ -148,11 +152,16 @@ class SheetView:
             "questions": [(q, answers, chosen[q]) for q, answers in asked.items()],
             "parts": parts,
             "units": "" if self.units is Units.SI else self.units,
+            "takes_logger": bool(series.found_in(self.nodes)),
             "first": None if self.sheet.complete else next(iter(self.sheet.errors | self.sheet.missing), ""),
         }
 
     def _way(self, node: Node) -> Json:
         way = node.hints.way
+        if node.hints.only_for:
+            name, *values = node.hints.only_for
+            chosen = self.typed.get(name) or next(one.default for one in self.nodes if one.name == name)
+            return {"way": "|".join([f"={name}", *values]), "hidden": bool(chosen) and chosen not in values}
         if way is None:
             return {}
         return {"way": f"{way.question}|{way.answer}", "hidden": (way.question, way.answer) not in self._shown}
@@ -165,13 +174,14 @@ class SheetView:
                 items += [item | self._way(node) for item in self._items(node.children, value, here)]
                 continue
             item: Json = {"kind": node.kind, "node": node, "path": here, "error": self.sheet.errors.get(here, "")}
-            if node.is_series:
+            if node.is_whole(value) or (node.is_series and here in self.posted):
                 item |= self._series(node, value, here)
             elif node.kind == "table":
                 item |= self._table(node, rows_of(value), here)
             else:
                 item |= {"value": "" if is_blank(value) else node.in_cell(value), "label": path_label(self.nodes, here)}
                 item["source"] = self._notes.get(here)
+                item["usual"] = "" if node.default is None else node.in_cell(node.default)
                 if node.kind == "choice":
                     item["value"] = item["value"] or node.default
             items.append(item | self._way(node))
@@ -181,20 +191,22 @@ class SheetView:
         return {
             "kind": "series",
             "label": path_label(self.nodes, path),
-            "headings": [child.heading for child in node.children],
+            "headings": [series.as_stored(child).heading for child in node.children],
             "text": self.posted.get(path) or series.as_text(node, rows),
             "error": self.sheet.errors.get(path) or self._series_errors().get(path, ""),
         }
 
     def _table(self, node: Node, rows: list[Any], path: str) -> Json:
-        outputs = self.method.columns.get(node.name, ())
+        outputs = self.method.sheet_columns(node.name)
         rows = rows + [None] * (max(node.hints.rows, 1) - len(rows))
         return {
+            "in_blocks": any(child.is_series for child in node.children),
             "heads": [{"text": child.heading} | self._way(child) for child in node.children],
             "computed_heads": [self.converter.head(heading(output)) for output in outputs],
             "rows": [
                 {
                     "cells": self._items(node.children, row, join_path(path, index)),
+                    "results": [self._result(one, join_path(path, index, one.key)) for one in outputs],
                     "computed": [
                         (key, self.cells.get(key, "")) for key in (join_path(path, index, o.key) for o in outputs)
                     ],
@@ -202,6 +214,9 @@ class SheetView:
                 for index, row in enumerate(rows)
             ],
         }
+
+    def _result(self, output: Output, path: str) -> tuple[str, str, str]:
+        return self.converter.head(heading(output)), path, self.cells.get(path, "")
 
     def has_cell(self, path: str) -> bool:
         return find(self.nodes, path) is not None

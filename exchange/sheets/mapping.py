@@ -22,6 +22,8 @@ class SheetMapping(BaseModel):
     methods: list[str] = []  # what each of its tables holds, in turn; "" leaves it to SoilBench
     columns: dict[str, str] = Field({}, max_length=2 * MOST_COLUMNS)  # heading: a column's key, or "" to leave it out
     units: dict[str, str] = Field({}, max_length=2 * MOST_COLUMNS)  # heading: unit
+    zeroed: list[str] = Field([], max_length=MOST_COLUMNS)  # a logger's columns that are counted from their first row
+    negated: list[str] = Field([], max_length=MOST_COLUMNS)  # and those whose sign is the opposite of ours
     size_unit: Literal["", "mm", "µm", "in", "No."] = ""  # of the sieve sizes that are headings
     names: dict[str, str] = {}  # of the sample, where no cell gives them
 

@@ -1,6 +1,7 @@
 // A sheet whose results follow the typing. The server does all the arithmetic.
 
 import { Autosave } from "./autosave.js";
+import { wireClock } from "./clock.js";
 import { wireConstants } from "./constants.js";
 import { firstToType, wireGrid } from "./grid.js";
 import { post } from "./outbox.js";
@@ -14,6 +15,13 @@ let calculation;
 
 export const fields = () => [...new FormData(form)].filter(([name, value]) => value !== "" && name !== "csrfmiddlewaretoken");
 
+/** A way such as "=kind|CU|CD" is for those values of that reading, and is shown until one is chosen. */
+function isForThisKind(way) {
+  if (!way.startsWith("=")) return false;
+  const [name, ...values] = way.slice(1).split("|");
+  return ["", ...values].includes(form.elements[name].value);
+}
+
 /** Show the chosen way of taking readings, and any other that holds a value. */
 export function showWays() {
   const parts = [...form.querySelectorAll("[data-way]")];
@@ -21,7 +29,7 @@ export function showWays() {
   for (const part of parts) {
     if ([...part.querySelectorAll("input:not([data-preset], [type=checkbox]), textarea")].some((cell) => cell.value)) inUse.add(part.dataset.way);
   }
-  for (const part of parts) part.hidden = !inUse.has(part.dataset.way);
+  for (const part of parts) part.hidden = !inUse.has(part.dataset.way) && !isForThisKind(part.dataset.way);
   // A question that only a hidden part asks is hidden with it.
   for (const list of form.querySelectorAll("[data-question]")) {
     const asking = parts.filter((part) => part.dataset.way.startsWith(`${list.dataset.question}|`));
@@ -77,8 +85,12 @@ function changed() {
 showWays();
 wireGrid(form);
 wireSeries(form);
+wireClock(form);
 wireConstants(form, showWays);
-form.addEventListener("input", (event) => (event.target.matches("[data-question]") ? showWays() : changed()));
+form.addEventListener("input", (event) => {
+  if (event.target.matches("select")) showWays();
+  if (!event.target.matches("[data-question]")) changed();
+});
 if (form.dataset.save) {
   new Autosave(form, fields, {
     edit: () => edits,

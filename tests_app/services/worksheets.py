@@ -145,7 +145,7 @@ def _reading_changes(test: TestRecord, typed: Json) -> Iterator[audit.Change]:
         node = find(nodes, path)
         if node is None or old.get(path) == new.get(path):
             continue
-        if node.is_series:
+        if node.kind == "table":  # a series, taken whole
             yield path_label(nodes, path), series.described(old.get(path)), series.described(new.get(path))
         else:
             yield path_label(nodes, path) + (f" ({node.unit})" if node.unit else ""), old.get(path), new.get(path)

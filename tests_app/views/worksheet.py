@@ -40,11 +40,14 @@ def _posted_units(request: Request) -> Units:
     return units_named(request.POST.get("units"))
 
 
-def posted_readings(request: Request, method: Any) -> tuple[Json, dict[str, str]]:
+def posted_readings(request: Request, method: Any, test: TestRecord | None = None) -> tuple[Json, dict[str, str]]:
     """The readings, without any cell that cannot even be stored; and what is wrong with those."""
-    cells = request.POST.dict()
+    cells: Json = request.POST.dict()
     if _posted_units(request) is not Units.SI:
         cells = to_store(nodes_in(_posted_units(request), method), cells)
+    if kept := [path for path, text in cells.items() if series.stands_for_stored(text)]:
+        stored = worksheets.cells_of(test) if test else {}
+        cells |= {path: stored.get(path) for path in kept}
     faults: dict[str, str] = {}
     while True:
         try:
@@ -106,7 +109,7 @@ def worksheet(request: Request, pk: UUID) -> HttpResponse:
     if not can_enter:
         raise PermissionDenied("Entering readings needs the role of technician or engineer.")
     form = WorksheetForm(request.POST, test=test)
-    typed, faults = posted_readings(request, test.definition)
+    typed, faults = posted_readings(request, test.definition, test)
     try:
         if not faults:
             _save(request, test, form, typed)
@@ -120,6 +123,8 @@ def worksheet(request: Request, pk: UUID) -> HttpResponse:
 
 
 def _after_saving(request: Request, test: TestRecord) -> HttpResponse:
+    if request.POST.get("then") == "logger":
+        return redirect("import_logger", test.pk)
     if request.POST.get("then") not in ("submit", "next"):
         messages.success(request, "Saved.")
     elif attempt(
@@ -180,7 +185,7 @@ def calculate(request: Request, pk: UUID) -> HttpResponse:
         linked = UUID(request.POST["compaction_test"])
         if worksheets.compaction_choices(test).filter(pk=linked).exists():
             test.compaction_test_id = linked
-    return JsonResponse(_view(request, test, *posted_readings(request, test.definition)).answer())
+    return JsonResponse(_view(request, test, *posted_readings(request, test.definition, test)).answer())
 
 
 def require_owner(request: Request) -> HttpResponse | None:
@@ -199,7 +204,7 @@ def save(request: Request, pk: UUID) -> HttpResponse:
     test = get_object_or_404(
         TestRecord.objects.visible_to(request.user).only("method", "sample", "submitted_at"), pk=pk
     )
-    typed, faults = posted_readings(request, test.definition)
+    typed, faults = posted_readings(request, test.definition, test)
     if faults:
         return JsonResponse({"message": " ".join(faults.values())}, status=400)
     try:
