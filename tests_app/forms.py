@@ -9,12 +9,12 @@ from django.core.exceptions import ValidationError
 from accounts.fields import DateInput, ReasonForm, RecordForm
 from accounts.models import User
 from samples.models import Borehole, Sample
-from soilcalc.choices import open_choices
-from soilcalc.display import heading
-from soilcalc.layout import layout, path_label
+from soilcalc.choices import line_of, open_choices
+from soilcalc.customary_sheets import nodes_in, to_show, to_store
+from soilcalc.errors import Json
+from soilcalc.layout import find, path_label
 from soilcalc.numbers import parse_number
 from soilcalc.registry import orderable_methods
-from soilcalc.sheet import stored_cells
 from tests_app.models import ClassOverride, Equipment, SieveSet, Suite, TestRecord
 from tests_app.services.worksheets import compaction_choices
 
@@ -77,27 +77,39 @@ class WorksheetForm(forms.Form):
 
 
 class ChoicesForm(ReasonForm):
-    """A field for each choice that the test allows, named by its path."""
+    """A field for each choice that the test allows, named by its path and in the project's units."""
 
-    def __init__(self, data: Any = None, files: Any = None, *, test: TestRecord) -> None:
-        initial = {path: choice["value"] for path, choice in test.choices.items()}
+    def __init__(self, data: Any = None, files: Any = None, *, test: TestRecord, placed: Json | None = None) -> None:
+        """`placed` holds what each choice is while nobody makes it."""
+        self.nodes = nodes_in(test.units, test.definition)
+        self.placed = placed or {}
+        initial = to_show(self.nodes, {path: choice["value"] for path, choice in test.choices.items()})
         super().__init__(data, files, initial=initial | {"version": test.version})
         self.fields["reason"].widget.attrs.pop("autofocus")
-        method, paths = test.definition, open_choices(test.definition, test.readings)
-        cells = stored_cells(method, test.readings, test.shown)
-        head = test.units.converter(method).head
-        for path, node in paths.items():
-            label = path_label(layout(method.readings), path)
-            row = path.rpartition(".")[0]
-            columns = method.columns.get(row.partition(".")[0], ())
-            figures = [f"{head(heading(one))} {cells[key]}" for one in columns if (key := f"{row}.{one.key}") in cells]
-            note = "; ".join(figures) or node.note
-            if node.kind == "tick":
-                self.fields[path] = forms.BooleanField(label=label, required=False, help_text=note)
-            else:
-                label = f"{label} ({node.unit})" if node.unit else label
-                self.fields[path] = forms.CharField(label=label, required=False, max_length=60, help_text=note)
-        self.order_fields(list(paths))
+        self.paths = list(open_choices(test.definition, test.readings))
+        for path in self.paths:
+            self.fields[path] = self._field(path)
+        self.order_fields(self.paths)
+
+    def _field(self, path: str) -> forms.Field:
+        node = find(self.nodes, path)
+        assert node
+        about: Json = {"label": path_label(self.nodes, path), "required": False, "help_text": node.note}
+        if node.kind == "tick":
+            return forms.BooleanField(**about)
+        if node.kind == "choice":
+            return forms.ChoiceField(choices=node.hints.choices, **about)
+        if node.unit:
+            about["label"] += f" ({node.typed_unit})"
+        widget = forms.TextInput(attrs={"placeholder": self.placed.get(path, ""), "autocomplete": "off"})
+        return forms.CharField(max_length=60, widget=widget, **about)
+
+    def chosen(self) -> Json:
+        """As they are stored. A line of which one figure was typed keeps the others that it had."""
+        values = {path: self.cleaned_data.get(path) for path in self.paths}
+        for line in {line_of(self.nodes, path) for path in values if values[path]} - {""}:
+            values |= {path: values[path] or self.placed.get(path) for path in values if path.startswith(f"{line}.")}
+        return values | to_store(self.nodes, {path: text for path, text in values.items() if text})
 
 
 class MoveForm(ReasonForm):

@@ -6,15 +6,15 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
-from accounts.access import Request, engineer, staff
+from accounts.access import Request, engineer, staff, wants_json
 from accounts.fields import ReasonForm
 from accounts.pages import attempt, bind, form_page, next_page, whole_number
 from samples.views import get_sample
-from soilcalc.display import result_rows
+from tests_app.choices_view import ChoicesView
 from tests_app.forms import ChoicesForm, OverrideForm
 from tests_app.models import Status
 from tests_app.services import judgements, review
@@ -65,22 +65,30 @@ def reasoned_step(request: Request, pk: UUID, step: str) -> HttpResponse:
 
 @engineer
 def choices(request: Request, pk: UUID) -> HttpResponse:
+    """Asked for JSON, it shows what the choices would give, and stores nothing."""
     test = get_test(request, pk)
+    view = ChoicesView(test, request.laboratory)
+    form = bind(ChoicesForm, request, test=test, placed=view.placed())
+    if form.is_bound:
+        form.is_valid()
+        view = ChoicesView(test, request.laboratory, form.chosen())
+        if wants_json(request):
+            return JsonResponse(view.answer())
 
-    def save(seen_version: int, reason: str, **chosen: Any) -> None:
-        judgements.make_choices(test, chosen, by=request.user, seen_version=seen_version, reason=reason)
+    def save(seen_version: int, reason: str, **typed: Any) -> None:
+        judgements.make_choices(test, form.chosen(), by=request.user, seen_version=seen_version, reason=reason)
 
     return form_page(
         request,
-        bind(ChoicesForm, request, test=test),
+        form,
         save,
         title=f"Adjust the curve: {test.run_title}",
         intro="This changes no reading, so you may still approve. The certificate prints it, with your reason.",
         done="The results follow your choice.",
         then=f"{test.sample.get_absolute_url()}#test-{test.pk}",
         template="tests_app/choices.html",
-        charts=test.charts(),
-        rows=result_rows(test.definition.outputs, test.reported),
+        sections=view.sections(form),
+        panel=view.panel(),
         crumbs=test.sample.crumbs,
     )
 
