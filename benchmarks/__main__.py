@@ -13,7 +13,18 @@ import django
 from benchmarks.measure import Row, say
 from harness import ROOT
 
-PARTS = ("growth", "memory", "technicians", "pyplot", "download", "recalculation", "ags", "imports")
+PARTS = (
+    "growth",
+    "memory",
+    "technicians",
+    "pyplot",
+    "download",
+    "recalculation",
+    "ags",
+    "imports",
+    "series",
+    "reports",
+)
 
 
 def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[Row]:
@@ -26,7 +37,7 @@ def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[R
     django.setup()
     from django.conf import settings
 
-    from benchmarks import requests, scratch, servers
+    from benchmarks import reports, requests, scratch, series, servers
     from labsite import housekeeping
 
     settings.ROOT_URLCONF = "benchmarks.urls"
@@ -45,6 +56,8 @@ def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[R
         "recalculation": lambda: [requests.recalculation(drafts[0])],
         "ags": lambda: [requests.ags_import(project, ags_file)],
         "imports": requests.import_growth,
+        "series": lambda: series.logged_triaxial(project),
+        "reports": reports.report_growth,
     }
     for part in (part for part in PARTS if part in parts):
         yield from steps[part]()
