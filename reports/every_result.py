@@ -191,11 +191,3 @@ def number_in(text: str) -> float | None:
         return float(text) if text[-1].isdigit() else None
     except ValueError:
         return None
-
-
-def as_printed(text: str) -> str:
-    """4.0e-3 as 4.0 × 10⁻³."""
-    mantissa, _, power = text.partition("e")
-    if not power.lstrip("-").isdigit():
-        return text
-    return f"{mantissa} × 10{power.translate(str.maketrans('-0123456789', '⁻⁰¹²³⁴⁵⁶⁷⁸⁹'))}"

@@ -9,7 +9,7 @@ from reports.documents import blocks
 from reports.documents.blocks import Block
 from reports.models import sha256
 from soilcalc.customary_sheets import nodes_in
-from soilcalc.display import reading_tables
+from soilcalc.display import as_printed, reading_tables
 from soilcalc.layout import Node, path_label, rows_of, walk
 from soilcalc.sheet import stored_cells
 from tests_app.models import TestRecord
@@ -45,7 +45,7 @@ def _observations(test: TestRecord, title: str) -> list[Block]:
     readings = test.with_choices(test.readings)
     singles, tables = reading_tables(method, readings, stored_cells(method, readings, test.shown), test.units)
     nodes = nodes_in(test.units, method)
-    series = [(path, node, rows_of(rows)) for path, node, rows in walk(nodes, readings) if node.is_series]
+    series = [(path, node, rows_of(rows)) for path, node, rows in walk(nodes, readings) if node.is_whole(rows)]
     told_below = {node.label for _, node, _ in series}
     borrowed = {value["label"]: f"{value['text']} {value['unit']}".strip() for value in test.shown_borrowed_values()}
     pairs = [pair for pair in singles if pair[0] not in told_below and pair[0] not in borrowed]
@@ -56,7 +56,7 @@ def _observations(test: TestRecord, title: str) -> list[Block]:
     content = blocks.notes(title, [" ".join(filter(None, details)) or "Date of test not recorded."])
     for table in tables:
         head = [table["title"], *table["head"]]
-        rows = [[number, *row] for number, row in enumerate(table["rows"], start=1)]
+        rows = [[number, *map(as_printed, row)] for number, row in enumerate(table["rows"], start=1)]
         content.append(blocks.table("", head, rows, "t" + "n" * len(table["head"]), 7.2))
     for path, node, taken in series:
         content += _series(path_label(nodes, path), node, taken)

@@ -8,10 +8,11 @@ from reports.documents import blocks
 from reports.documents.blocks import Block
 from reports.documents.ground import Place
 from reports.documents.summary import Sheet
-from reports.every_result import Line, as_printed, columns_of, number_in
+from reports.every_result import Line, columns_of, number_in
 from reports.logs.log import stratum_of
 from samples.models import Project
 from soilcalc.charts.plot import shorten
+from soilcalc.display import as_printed
 from soilcalc.ground import spt
 from soilcalc.ground.record import Stratum, stratum_at
 from soilcalc.ground.soils import soils_of

@@ -9,8 +9,9 @@ from reports import every_result
 from reports.documents import blocks, fitting, pages
 from reports.documents.blocks import Block
 from reports.documents.work import Work
-from reports.every_result import Line, as_printed
+from reports.every_result import Line
 from soilcalc.classification.systems import SYSTEMS
+from soilcalc.display import as_printed
 from soilcalc.editions import cite
 from soilcalc.standards import Standard
 from tests_app.services.runs import findings

@@ -15,7 +15,6 @@ from django.shortcuts import render
 from accounts.access import Request, staff
 from accounts.pages import UUID_PATTERN, paged
 from reports import overview
-from reports.every_result import as_printed
 from reports.overview import SITE_CHARTS, Row, Site
 from reports.views import columns as chosen_columns
 from reports.views.boreholes import borehole, boreholes  # noqa: F401  (released under this module's name)
@@ -25,7 +24,7 @@ from samples.models import Borehole, Project, Sample
 from samples.views import get_project
 from soilcalc import listing
 from soilcalc.conformity import Requirement, Verdict
-from soilcalc.display import printed
+from soilcalc.display import as_printed, printed
 from soilcalc.numbers import parse_number
 from soilcalc.sample import sample_outputs
 from soilcalc.units import convert

@@ -70,7 +70,9 @@ class BoxSpecimen(shear.ShearSpecimen):
 
 
 class ShearBoxReadings(envelope.EnvelopeChoices):
-    kind: Literal["UU", "CU", "CD"] | None = reading("Kind of test", None, choices=(("", "Not stated"), *shear.KIND_CHOICES))
+    kind: Literal["UU", "CU", "CD"] | None = reading(
+        "Kind of test", None, choices=(("", "Not stated"), *shear.KIND_CHOICES)
+    )
     length_mm: LengthMm | None = reading("Box length", None, way=SQUARE, believable=BOX_SIZE, note="Along the shear.")
     width_mm: LengthMm | None = reading(
         "Box width", None, way=SQUARE, aside=True, believable=BOX_SIZE, note="If it is not the length."

@@ -10,6 +10,7 @@ from reports.contents import Contents, run_key
 from reports.documents.paper import snapshot_of
 from reports.integrity import verify
 from reports.models import Certificate
+from soilcalc.layout import layout
 from tests.cast import Api, cbr, fresh, pdf_pages, pdf_text, signed_in, tin, words_on
 from tests_app.models import TestRecord
 
@@ -131,6 +132,18 @@ def test_observations_follow_the_signatures_and_are_facts_only_there(lab):
         lab.correct(test, {"tins": [{"tin_g": "21", "wet_g": "141", "dry_g": "121"}]})
     assert [fresh(one).needs_amendment for one in certificates] == [False, True]
     assert "21 141 121" in pdf_text(lab.amend(certificates[1]))
+
+
+def test_a_loggers_series_is_annexed_in_columns_and_attached_whole(lab, heave):
+    (name,) = [node.name for node in layout(heave.readings) if node.is_series]
+    first = heave.example[name][0]
+    rows = [{key: str(minute if at == 0 else 1) for at, key in enumerate(first)} for minute in range(1, 701)]
+    test = lab.approved(heave.key, heave.example | {name: rows})
+    certificate = lab.issue(test.sample, contents=Contents(has_annex=True))
+    annex = pdf_pages(certificate.file.pdf)[-1]
+    assert "700 readings, down each set of columns. One in 3 is printed" in annex
+    assert ("700" in annex.rpartition("holds all")[2].split(), "699" in annex.split()) == (True, False)
+    assert len(snapshot_of(certificate)["samples"][0]["tests"][0]["readings"][name]) == 700
 
 
 def test_through_the_api(lab, both):

@@ -11,7 +11,7 @@ from openpyxl import load_workbook
 from accounts.models import Job
 from reports import every_result, making, services, typeset
 from reports.contents import Contents
-from reports.documents import facts, paper, project
+from reports.documents import by_stratum, facts, paper, project
 from reports.documents.paper import snapshot_of
 from reports.documents.work import gather
 from reports.integrity import verify
@@ -19,6 +19,7 @@ from reports.models import Certificate, CertificateFacts
 from samples import services as samples
 from soilcalc.registry import orderable_methods
 from soilcalc.sample import sample_outputs
+from soilcalc.standards import Standard
 from tests.cast import (
     Api,
     at_once,
@@ -138,6 +139,10 @@ def test_count_range_and_mean_by_stratum(lab):
         ["Clay", "Water content (%)", "3", "20", "100", "50"],
         ["Sand (Alluvium)", "Water content (%)", "1", "12", "12", "12"],
     ]
+
+
+def test_a_mean_permeability_is_written_as_a_power_of_ten():
+    assert [by_stratum._like(mean, "4.0e-9", "2.0e-7", Standard.IS) for mean in (1.02e-7, 9.97e-8)] == ["1.0e-7"] * 2
 
 
 def test_the_table_follows_the_projects_units(lab):
