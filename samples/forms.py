@@ -17,6 +17,7 @@ from samples.dates import parse_date
 from samples.models import Borehole, Limit, Material, Project, Sample, search_key
 from soilcalc.chainage import parse_chainage
 from soilcalc.conformity import Requirement, condition_choices, specifiable
+from soilcalc.numbers import parse_fine_number
 from soilcalc.sieves import parse_size_mm
 from soilcalc.unit_systems import UNITS_CHOICES, Units, units_named
 from soilcalc.units import convert
@@ -137,6 +138,8 @@ class LimitForm(RecordForm):
         bound_unit = unit_of.get(self.data.get("quantity", ""), "")
         for name, unit in (("size_mm", "mm"), ("least", bound_unit), ("most", bound_unit)):
             self.fields[name].unit = unit  # type: ignore[attr-defined]
+        for name in ("least", "most"):  # as small as a clay liner's permeability
+            self.fields[name].parse = parse_fine_number  # type: ignore[attr-defined]
         self.fields["size_mm"].parse = parse_size_mm  # type: ignore[attr-defined]
 
     def clean_units(self) -> str:

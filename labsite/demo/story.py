@@ -14,7 +14,7 @@ from accounts import services as accounts
 from accounts.audit import audited
 from accounts.models import Client, Image, Laboratory, User
 from accounts.views.sign_in import DEMO_USERS
-from labsite.demo import documents, plan, road
+from labsite.demo import documents, plan, road, strength
 from labsite.demo.ground import log_the_boreholes
 from labsite.demo.soils import SOILS, TARES_G, Bench, Soil
 from reports import services as reports
@@ -53,6 +53,7 @@ def tell(password: str, site: str) -> None:
     bypass = story.project("BYP-12", "Eastern bypass, earthworks", roads, "km 12.0 to 13.2", "IS")
     story.build_a_road(bypass)
     story.correct_a_certificate(housing)
+    strength.investigate_strength(story, housing)
     documents.report_on(story, housing)
     story.fail_when_soaked(bypass)
     story.find_a_wrong_depth(jetty)

@@ -19,7 +19,7 @@ from soilcalc.registry import orderable_methods
 from tests.cast import PASSWORD
 from tests.exchange.files import EXAMPLES
 from tests.labsite.test_access import TABLE, WRITES, routes
-from tests_app.models import Equipment, Lot, SampleSummary, Suite
+from tests_app.models import Equipment, Lot, SampleSummary, Suite, TestRecord
 from tests_app.services import equipment, failures, orders, review, worksheets
 
 pytestmark = pytest.mark.browser
@@ -85,6 +85,8 @@ def staff_pages(user):
         *(url(name, sample.borehole) for name in ("borehole", "borehole_edit", "borehole_merge")),
         *(url(name, housing.boreholes.get(name="BH1")) for name in ("borehole_record", "borehole_history")),
         url("section", housing),
+        url("import_logger", orders.order_tests([sample], ["triaxial"], by=user, again=True)[0]),
+        url("choices", TestRecord.objects.filter(method="consolidation", status="submitted").first()),
         *(url(name, certificate) for name in ("certificate", "amend", "withdraw")),
         *(url(name, item) for name in ("equipment_item", "equipment_edit")),
         *(url("calculator", key) for key in ("phase", "phase_mix", "indices", "classify")),

@@ -103,8 +103,8 @@ def test_an_old_export_does_not_bring_back_a_result_that_was_retested(lab):
 
 
 def test_imported_is_not_said_of_a_file_with_a_column_left_out(lab):
-    report = take(b"Borehole,Sample,Cohesion (kPa)\nBH1,A,40")
-    assert conclusion(report) == "Only part of the file was stored. Left out: “Cohesion (kPa)”."
+    report = take(b"Borehole,Sample,Resistivity (ohm m)\nBH1,A,40")
+    assert conclusion(report) == "Only part of the file was stored. Left out: “Resistivity (ohm m)”."
 
 
 def test_a_dry_density_of_a_compaction_test_is_not_the_samples_own(lab):

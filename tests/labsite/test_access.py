@@ -32,7 +32,7 @@ PAGES = {
     "import_template export sample_cancel borehole_merge earthworks earthworks_chart failed_places "
     "borehole_record borehole_history borehole_workbook section section_file blank_worksheets project_workbook",
     BENCH: "oven worksheet_calculate worksheet_save dry_mass move submit_finished field_projects field_test "
-    "field_calculate field_record reroll",
+    "field_calculate field_record reroll import_logger",
     SENIOR: "audit verify dashboard validation specification limit_remove tins equipment_new equipment_edit "
     "equipment_calculate specification_copy material_new material_edit lot_new lot_edit",
     "e": "signature approve overrule review batch issue_sample issue_project issue_field_density amend withdraw "
@@ -147,6 +147,7 @@ def world(lab):
     }
     special = {
         "check": {"key": certificate.check_key},
+        "import_logger": {"pk": lab.order("triaxial", draft.sample).pk},
         "report_workbook": {"pk": report.pk},
         "api-certificates-task": {"task": by_word["job"].pk},
         "earthworks_chart": {"name": material.pk},

@@ -227,3 +227,10 @@ def test_a_mistyped_chainage_is_corrected_for_one_place_or_for_its_location(lab,
     assert [fresh(test.sample).place for test in (wrong, right)] == ["Ch 12+100, layer 1", "Ch 1+210, layer 2"]
     samples.save_borehole(right.sample.borehole, by=lab.technician, chainage_m=Decimal(1250))
     assert fresh(right.sample).place == "Ch 1+250, layer 2"
+
+
+def test_a_limit_can_be_as_small_as_a_liners_permeability(lab):
+    limit = {"quantity": "falling_head_k_m_s", "most": "5e-10"}
+    page = signed_in(lab.engineer).post(f"/projects/{lab.project.pk}/specification/", limit, follow=True)
+    assert lab.project.limits.get().most == Decimal("5e-10")
+    assert "at most 0.0000000005 m/s" in words_on(page)

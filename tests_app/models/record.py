@@ -16,11 +16,11 @@ from accounts.models.laboratory import STANDARD_CHOICES
 from samples.models import Sample, Scoped
 from soilcalc.charts.converted import charts_in
 from soilcalc.charts.inline import as_svg
-from soilcalc.choices import with_choices
+from soilcalc.choices import choice_notes, with_choices
 from soilcalc.customary_sheets import nodes_in
 from soilcalc.display import headline
 from soilcalc.errors import Json
-from soilcalc.layout import flatten, layout, path_label, walk
+from soilcalc.layout import layout
 from soilcalc.method import Method
 from soilcalc.registry import all_methods
 from soilcalc.runs import Finding
@@ -332,21 +332,7 @@ class TestRecord(Record):
 
     def choice_notes(self) -> list[str]:
         """Each choice in a sentence, for the reviewer and the certificate."""
-        nodes = nodes_in(self.units, self.definition)
-        readings = self.with_choices(self.readings)
-        filled = flatten(nodes, readings)
-        notes = []
-        for path, node, value in walk(nodes, readings):
-            if not node.hints.choice or path not in filled:
-                continue
-            what = path_label(nodes, path)
-            if node.kind != "tick":
-                what += f" set at {node.with_unit(value)}"
-            if choice := self.choices.get(path):
-                notes.append(f"{what}, by {choice['by']}: {choice['reason']}")
-            else:
-                notes.append(f"{what}, as entered with the readings.")
-        return notes
+        return choice_notes(nodes_in(self.units, self.definition), self.with_choices(self.readings), self.choices)
 
     def charts(self) -> list[str]:
         """As inline SVG."""

@@ -16,6 +16,7 @@ from accounts.access import Request, bench, staff
 from accounts.pages import attempt, capped_count, chosen, next_page, paged
 from soilcalc.errors import Json, Refusal
 from soilcalc.layout import layout, path_label
+from tests_app import due
 from tests_app.forms import AssignForm
 from tests_app.models import Status, TestRecord
 from tests_app.services import derive, failures, in_bulk, orders, verdicts, worksheets
@@ -92,6 +93,7 @@ def queue(request: Request) -> HttpResponse:
         "shown": shown,
         "page": paged(request, tests.defer("readings", "results", "reported", "imported"), 30),
         "form": AssignForm(),
+        "waiting": due.waiting_among(lists[shown][1]),
     }
     return render(request, "tests_app/queue.html", context)
 
