@@ -74,6 +74,7 @@ class Strip(_Block):
 class Chart(_Block):
     kind: Literal["chart"]
     svg: Callable[[], str]
+    width_mm: NotRequired[float]  # where it is not to fill the page's width
 
 
 class Sheets(_Block):

@@ -13,8 +13,8 @@ from reports.logs.log import log_pages
 from reports.logs.section import section_pages
 from reports.logs.wording import supplier
 from reports.overview import Site, describe_places
+from tests_app.services import verdicts
 
-OTHER_LOCATIONS = "Other locations"
 _MOST_BENEATH_A_TABLE = 10  # samples, on a log that has no strata to draw
 _SUPPLIED = "Strata, penetration tests and water are as recorded by those who supplied them."
 
@@ -56,9 +56,16 @@ def of_each(work: Work, places: Sequence[Place], lines: Sequence[Line]) -> list[
         if table:
             content += [table[0], *([] if log else [entry]), *table[1:]]
     others = [line for place in places if not place.is_logged for line in by_borehole[place.borehole.pk]]
-    title = OTHER_LOCATIONS if content else "All locations"
-    if table := _results(work, title, others, names_locations=True):
-        content += [table[0], blocks.heading(title, 2, is_printed=False), *table[1:]]
+    in_place = {pk for pk, tests in work.by_sample.items() if verdicts.is_field_work(tests)}
+    groups = {  # apart, as they have few columns in common
+        "Samples from other locations" if content else "Samples": [
+            line for line in others if line.row.sample.pk not in in_place
+        ],
+        "Tests in place": [line for line in others if line.row.sample.pk in in_place],
+    }
+    for title, of_group in groups.items():
+        if table := _results(work, title, of_group, names_locations=True):
+            content += [table[0], blocks.heading(title, 2, is_printed=False), *table[1:]]
     if content:
         content.insert(1, blocks.heading(_title(work, places), is_printed=False))
     return content

@@ -15,6 +15,7 @@ POINTS_IN_A_MM = 72 / 25.4
 PLAIN, BOLD = 1.01, 1.07  # times the measured width, to be safe
 SHORT_TABLE = 14  # rows; a longer one may run over a page's end
 LEAST_SIZE = 5.8
+_SMALL_SIZE = 6.3  # below this, padding gives way before the letters do
 _MAY_BREAK = "\u200b"
 _LONGEST_WORD = 9  # in ems: a longer one may be broken in a table
 _TURNED_HEAD = 14  # in ems
@@ -103,8 +104,11 @@ def _squeezed(columns: list[_Column], room: float, size: float) -> tuple[float, 
             return size, padding
     for column in columns:
         column.is_turned = column.is_numeric
-    padding = 0.3 if fits(0.3) else 0.2
-    return min(size, room / sum(column.least + 2 * padding for column in columns)), padding
+    for padding in (0.35, 0.2):
+        fitting_size = room / sum(column.least + 2 * padding for column in columns)
+        if fitting_size >= _SMALL_SIZE:
+            break
+    return min(size, fitting_size), padding
 
 
 def is_legible(table: Table, room: float) -> bool:

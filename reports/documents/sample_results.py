@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 from reports import overview
@@ -14,6 +15,7 @@ from reports.documents.work import Work
 from reports.overview import Row
 from soilcalc.charts.chart import Chart
 from soilcalc.charts.declared import NamedChart
+from soilcalc.charts.inline import as_svg
 from soilcalc.curve import CURVE_OUTPUTS, POINT_COLUMNS
 from soilcalc.display import UNDETERMINED, ResultRow, plain_size, printed_tables, result_rows
 from soilcalc.indices import INDEX_OUTPUTS
@@ -27,6 +29,7 @@ from tests_app.models import TestRecord
 
 SHORT_NAMES = {f"d{share}_mm": f"D{share}" for share in (10, 30, 50, 60)} | {"cu": "Cu", "cc": "Cc"}
 _WIDE = 500  # a chart that is drawn wider than this takes the page's width
+_WIDE_MM = 154  # so that a sieve analysis is signed on its first page
 _LINES_BESIDE_A_CHART = 14
 _MOST_PLAIN_GROUPS = 6
 _MOST_KEPT_TOGETHER = 3  # blocks; a test's further charts may follow on the next page
@@ -69,6 +72,8 @@ def compose(work: Work, row: Row, tests: Sequence[TestRecord]) -> list[Block]:
     content += _plain_blocks(plain)
     if content:
         content[0]["title"] = "Results"
+    if len(content) > 1 and content[-1]["kind"] == "strip" and not work.verdict:
+        content[-2]["keep"] = False  # the signatures take the strip along, and would leave a page empty of the curve
     return content
 
 
@@ -103,7 +108,8 @@ def _blocks(part: _Part) -> list[Block]:
         content = [blocks.beside(part.groups, first.title, first.chart)]
     else:
         content = [blocks.spread(group) for group in part.groups]
-        content += blocks.chart("", first.chart) if first else []
+        if first:
+            content.append({"kind": "chart", "title": "", "svg": partial(as_svg, first.chart), "width_mm": _WIDE_MM})
     content += part.tables
     name = part.groups[0]["title"]
     further = part.charts[1:]

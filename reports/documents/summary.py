@@ -88,7 +88,7 @@ def _notes(work: Work, lines: Sequence[Line]) -> list[str]:
         standing = standing_runs(row.data["sources"], findings(work.by_sample[row.sample.pk]), feeding_only=False)
         if standing:
             titles = [f"{one.title}{', as the engineer chose' if one.is_chosen else ''}" for one in standing.values()]
-            notes.append(f"Of the runs on {number}, its first line has: {'; '.join(titles)}.")
+            notes.append(f"Of the runs on {number}, these stand for the sample: {'; '.join(titles)}.")
     return notes
 
 

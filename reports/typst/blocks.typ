@@ -57,7 +57,7 @@
 #let listing(part) = {
   set text(size: part.size * 1pt)
   let is-ruled = part.bands.len() > 0 or true in part.turned
-  let head((text, is-turned)) = table.cell(fill: tint, align: bottom, if is-turned {
+  let head((text, is-turned)) = table.cell(fill: tint, align: if is-turned { center + bottom } else { bottom }, if is-turned {
     rotate(-90deg, reflow: true, box(width: part.turned_em * 1em, align(left, par(leading: 0.35em, bold(text)))))
   } else {
     bold(text.replace(" (", "\n("))
@@ -123,7 +123,7 @@
     whole(part.strips.map(strip).join(), above: 4pt)
   } else if part.kind == "chart" {
     // On a landscape page it keeps the size that it has on an upright one.
-    whole(above: 5pt, layout(room => align(center, picture(part.svg, width: calc.min(room.width, 186mm)))))
+    whole(above: 5pt, layout(room => align(center, picture(part.svg, width: calc.min(room.width, part.at("width_mm", default: 186) * 1mm)))))
   } else if part.kind == "sheets" {
     for svg in part.svgs { block(breakable: false, spacing: 0pt, picture(svg, width: part.width_mm * 1mm)) }
   } else if part.kind == "charts" {

@@ -109,6 +109,12 @@ def test_a_chart_is_on_the_page_of_its_results(lab):
         assert all(word in page for word in result.split()), result
 
 
+def test_a_sieve_analysis_is_on_the_first_page_however_the_rest_falls(lab):
+    short, long = (lab.approved("sieve", sample=lab.sample(description="Word " * count)) for count in (3, 380))
+    pages = [pages_of(lab.issue(test.sample).file.pdf) for test in (short, long)]
+    assert [(len(some), "Particle size (mm)" in some[0].text()) for some in pages] == [(1, True), (2, True)]
+
+
 def signed(lab, content):
     document = paper.letterhead(lab.settings(), "Test certificate", "1", lab.settings().today())
     signatures = [paper.signature("Tested by", "A"), paper.signature("Authorised by", "B")]

@@ -152,6 +152,14 @@ def test_the_table_follows_the_projects_units(lab):
     assert (row["Depth (ft)"], row["Dry density (pcf)"]) == ("10.00", "99.9")
 
 
+def test_tests_in_place_have_a_table_apart_from_samples_of_no_borehole(lab):
+    samples.save_borehole(lab.borehole, by=lab.technician, kind="road_chainage")
+    bag, spot = wet(lab, "1", 20), lab.approved("core_cutter", core(1.6)).sample
+    stated = services.compose("project", lab.project, contents=TABLES).statements
+    assert stated[f"Samples: results: {bag.number}, Water content (%)"] == "20"
+    assert stated[f"Tests in place: results: {spot.number}, Dry density (g/cm³)"].startswith("1.6")
+
+
 def test_every_curve_and_point_is_named(lab, monkeypatch):
     figures = {}
     monkeypatch.setattr(project.blocks, "figure", lambda title, chart: figures.update({title: chart}) or [])
