@@ -95,7 +95,10 @@ def secondary_line(minutes: Array, settled: Array, t90_min: float) -> Ruled | No
     start = min(start, max(int(np.searchsorted(minutes, minutes[-1] / 1.5, side="right")) - 1, 0))
     if minutes[start] < t90_min:
         return None
-    return _fitted(np.log10(minutes[start:]), settled[start:])
+    # Where the tail is read only soon after t90, what Terzaghi's curve has still to come would pass for creep.
+    primary = float(np.interp(t90_min, minutes, settled) - np.interp(t90_min * 0.197 / 0.848, minutes, settled)) / 0.4
+    to_come = max(primary, 0) * 8 / np.pi**2 * np.exp(-(np.pi**2) / 4 * 0.848 * minutes[start:] / t90_min)
+    return _fitted(np.log10(minutes[start:]), settled[start:] + to_come)
 
 
 def log_of_t50(logs: Array, settled: Array, half: float, direction: float) -> float | None:
