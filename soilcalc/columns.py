@@ -1,10 +1,10 @@
 """A series as NumPy columns, for methods that may be given a logger's tens of thousands of rows."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from itertools import chain
+from operator import itemgetter
 from types import GenericAlias
 from typing import Any, Generic, TypeVar, get_args
 
@@ -22,7 +22,7 @@ from soilcalc.units import convert
 Array = NDArray[np.float64]
 Row = TypeVar("Row", bound=Readings)
 TIE = 1e-12  # two values this close, as a share of either, are equal to twelve figures
-_NOT_PLAIN = re.compile(r"[^-+.\deE\n]", re.ASCII)
+_PLAIN = b"0123456789-+.eE\n"
 
 
 class Columns(Generic[Row]):
@@ -133,7 +133,7 @@ def _read(model: type[Readings], rows: object) -> Columns[Any]:
     for name in (name for name in model.model_fields if name in names):
         quantity = describe(model, name)[2]
         assert quantity
-        values = _column([row.get(name) for row in rows], name, quantity)
+        values = _column(_cells(rows, name), name, quantity)
         if not np.isnan(values).all():
             arrays[name] = values
     columns: Columns[Any] = Columns(len(rows), arrays)
@@ -141,6 +141,13 @@ def _read(model: type[Readings], rows: object) -> Columns[Any]:
         if field.is_required():
             columns.filled(name)
     return columns
+
+
+def _cells(rows: list[Json], name: str) -> list[Any]:
+    try:
+        return list(map(itemgetter(name), rows))
+    except KeyError:
+        return [row.get(name) for row in rows]
 
 
 def _column(cells: list[Any], name: str, quantity: Quantity) -> Array:
@@ -167,7 +174,7 @@ def _plain_numbers(cells: Sequence[Any], unit: str) -> Array | None:
                 factor = float(convert(Decimal(1), typed_unit, unit))
                 text = text.replace(f" {typed_unit}\n", "\n")
                 cells = [cell.partition(" ")[0] for cell in cells]
-            if not _NOT_PLAIN.search(text):
+            if not text.encode().translate(None, _PLAIN):
                 return factor * np.fromiter(map(float, cells), float, len(cells))
     return None
 

@@ -3,11 +3,12 @@
 import hashlib
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from soilcalc.errors import Json, ReadingError
-from soilcalc.layout import Node, Nodes
+from soilcalc.layout import Node, Nodes, rows_of
 from soilcalc.numbers import plain_unit
 from soilcalc.readings import MOST_SERIES_ROWS
 
@@ -42,12 +43,15 @@ def from_text(node: Node, text: str, path: str) -> list[Json]:
     if len(set(names)) < len(names):
         raise ReadingError(path, "Two columns have the same heading.")
     check_length(len(lines), path)
-    is_plain = not any(mark in "".join(lines) for mark in ' "')  # so that no cell needs trimming
-    rows = [line.split(separator) if is_plain else _cells(line, separator) for line in lines]
-    for number, cells in enumerate(rows, start=1) if max(map(len, rows), default=0) > len(names) else ():
-        if any(cells[len(names) :]):
+    body = "".join(lines)
+    is_plain = " " not in body and '"' not in body  # so that no cell needs trimming
+    rows = []
+    for number, line in enumerate(lines, start=1):
+        cells = line.split(separator) if is_plain else _cells(line, separator)
+        if len(cells) > len(names) and any(cells[len(names) :]):
             raise ReadingError(path, f"Row {number} has {len(cells)} values. {_wanted(node)}")
-    return [dict(zip(names, cells, strict=False)) for cells in rows]
+        rows.append(dict(zip(names, cells)))  # noqa: B905
+    return rows
 
 
 def _separator(lines: list[str], column_count: int) -> str | None:
@@ -97,9 +101,26 @@ def stands_for_stored(text: object) -> bool:
     return isinstance(text, str) and bool(_KEPT.fullmatch(text))
 
 
+def with_stored(typed: Json, stored: Json, paths: Iterable[str]) -> Json:
+    """The readings, with the series at these paths as they are stored. Those rows are not looked at again."""
+    typed = dict(typed)
+    for path in paths:
+        match path.split("."):
+            case [name] if isinstance(stored.get(name), list):
+                typed[name] = stored[name]
+            case [table, number, name] if number in map(str, range(len(rows_of(stored.get(table))))):
+                index = int(number)
+                holder = stored[table][index]
+                if isinstance(holder, dict) and isinstance(kept := holder.get(name), list):
+                    rows = rows_of(typed.get(table))
+                    typed[table] = rows = rows + [{} for _ in range(index + 1 - len(rows))]
+                    rows[index] = rows[index] | {name: kept}
+    return typed
+
+
 def described(rows: Any) -> str | None:
     """What the audit trail and the reviewer have of it, in place of every cell."""
     if not rows:
         return None
-    digest = hashlib.sha256(json.dumps(rows, sort_keys=True).encode()).hexdigest()
+    digest = hashlib.sha256(json.dumps(rows, sort_keys=True, check_circular=False).encode()).hexdigest()
     return f"{len(rows):,} rows, SHA-256 {digest}"

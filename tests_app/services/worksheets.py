@@ -55,11 +55,13 @@ def save_readings(
     equipment: Sequence[Equipment] | None = None,
     saved_from: str = "",
     laboratory: Laboratory | None = None,
+    kept: Collection[str] = (),
     **details: Any,
 ) -> Sheet:
     """Store a worksheet as typed, finished or not, slips and all. `details` are any of DETAILS.
 
     The first readings date a test today, unless `tested_on` is given; None says that the date is not known.
+    `kept` has the paths of any series that stay as they are stored.
     """
     records.require_role(by, Role.TECHNICIAN, Role.ENGINEER)
     laboratory = laboratory or Laboratory.current()
@@ -70,6 +72,7 @@ def save_readings(
         raise Stale(test)
     require_status(test, "changed", Status.ORDERED, Status.DRAFT, Status.RETURNED)
     _check_details(test, details, laboratory)
+    typed = series.with_stored(typed, test.readings, kept)
     changes = _take_readings(test, typed)
     was_empty = test.status == Status.ORDERED or not stored["readings"]
     if changes and was_empty:

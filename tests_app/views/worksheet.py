@@ -40,14 +40,22 @@ def _posted_units(request: Request) -> Units:
     return units_named(request.POST.get("units"))
 
 
-def posted_readings(request: Request, method: Any, test: TestRecord | None = None) -> tuple[Json, dict[str, str]]:
+def _kept(request: Request) -> list[str]:
+    """The series that are too long for the page, and that it has left as they are."""
+    return [path for path, text in request.POST.items() if series.stands_for_stored(text)]
+
+
+def _posted_view(request: Request, test: TestRecord, typed: Json, faults: dict[str, str]) -> SheetView:
+    return _view(request, test, series.with_stored(typed, test.readings, _kept(request)), faults)
+
+
+def posted_readings(request: Request, method: Any) -> tuple[Json, dict[str, str]]:
     """The readings, without any cell that cannot even be stored; and what is wrong with those."""
     cells: Json = request.POST.dict()
     if _posted_units(request) is not Units.SI:
         cells = to_store(nodes_in(_posted_units(request), method), cells)
-    if kept := [path for path, text in cells.items() if series.stands_for_stored(text)]:
-        stored = worksheets.cells_of(test) if test else {}
-        cells |= {path: stored.get(path) for path in kept}
+    for path in _kept(request):
+        del cells[path]
     faults: dict[str, str] = {}
     while True:
         try:
@@ -94,6 +102,7 @@ def _save(request: Request, test: TestRecord, form: WorksheetForm, typed: Json) 
         del values["tested_on"]
     if not test.submitted_at:
         values["reason"] = ""
+    values["kept"] = _kept(request)
     return worksheets.save_readings(test, typed, by=request.user, laboratory=request.laboratory, **values)
 
 
@@ -109,7 +118,7 @@ def worksheet(request: Request, pk: UUID) -> HttpResponse:
     if not can_enter:
         raise PermissionDenied("Entering readings needs the role of technician or engineer.")
     form = WorksheetForm(request.POST, test=test)
-    typed, faults = posted_readings(request, test.definition, test)
+    typed, faults = posted_readings(request, test.definition)
     try:
         if not faults:
             _save(request, test, form, typed)
@@ -117,7 +126,7 @@ def worksheet(request: Request, pk: UUID) -> HttpResponse:
     except ValidationError as refusal:
         if form.is_valid():
             show_refusal(form, refusal)
-    view = _view(request, test, typed, faults)
+    view = _posted_view(request, test, typed, faults)
     view.posted = request.POST.dict()
     return _page(request, test, form, view)
 
@@ -185,7 +194,7 @@ def calculate(request: Request, pk: UUID) -> HttpResponse:
         linked = UUID(request.POST["compaction_test"])
         if worksheets.compaction_choices(test).filter(pk=linked).exists():
             test.compaction_test_id = linked
-    return JsonResponse(_view(request, test, *posted_readings(request, test.definition, test)).answer())
+    return JsonResponse(_posted_view(request, test, *posted_readings(request, test.definition)).answer())
 
 
 def require_owner(request: Request) -> HttpResponse | None:
@@ -204,7 +213,7 @@ def save(request: Request, pk: UUID) -> HttpResponse:
     test = get_object_or_404(
         TestRecord.objects.visible_to(request.user).only("method", "sample", "submitted_at"), pk=pk
     )
-    typed, faults = posted_readings(request, test.definition, test)
+    typed, faults = posted_readings(request, test.definition)
     if faults:
         return JsonResponse({"message": " ".join(faults.values())}, status=400)
     try:
@@ -216,7 +225,7 @@ def save(request: Request, pk: UUID) -> HttpResponse:
         message = "Give the reason for changing a submitted test." if needs_reason else " ".join(refusal.messages)
         return JsonResponse({"message": message}, status=400)
     state = {"version": test.version, "status": test.status, "status_label": Status(test.status).label}
-    return JsonResponse(_view_of(request, test, typed, sheet, test.offers).answer() | state)
+    return JsonResponse(_view_of(request, test, test.readings, sheet, test.offers).answer() | state)
 
 
 def _conflict(test: TestRecord, stale: Stale, units: Units) -> Json:
