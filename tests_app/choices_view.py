@@ -114,6 +114,10 @@ class ChoicesView:
             section["figures"] = figures.get(row, "")
             section["is_plain"] = section.get("is_plain", True) and node.kind == "tick"
             section["is_open"] = section.get("is_open") or bool(form[path].value() or form[path].errors)
+        for section in (section for row, section in rows.items() if row and not section["is_plain"]):
+            for field in section["fields"]:  # its heading says which row
+                label = field.label.partition(", ")[2]
+                field.label = label if label[1:2].isdigit() else label[0].upper() + label[1:]
         for name, chart in self.charts.items():
             row = next((_row_of(handle.choice) for handle in self._handles(name)), "")
             rows[row]["charts"].append((name, self.titles[name], as_movable_svg(chart)))

@@ -100,6 +100,7 @@ class SheetView:
 
     def panel(self) -> Json:
         outcome = self.sheet.outcome
+        charts = self._charts(outcome.results) if outcome else []
         return {
             "errors": self._listed(self.sheet.errors),
             "missing": self._listed(self.sheet.missing),
@@ -111,20 +112,20 @@ class SheetView:
             "rows": result_rows(self.method.outputs, self.reported),
             "warnings": [*(outcome.warnings if outcome and self.sheet.complete else ()), *self.more_warnings],
             "results": outcome.results if outcome else {},
-            "chart": self._charts(outcome.results) if outcome else None,
+            "chart": charts[0] if charts else None,
+            "more_charts": charts[1:],
         }
 
     def _still_to_enter(self) -> str:
         labels = [label.lower() for label, _ in self._listed(self.sheet.missing)]
         return "; ".join(labels[:6]) + (" and more" if len(labels) > 6 else "")
 
-    def _charts(self, results: Json) -> str | None:
-        """One beneath another."""
+    def _charts(self, results: Json) -> list[str]:
         charts = charts_in(self.units, self.method, results, self.standard)
         for many in (chart for chart in self.method.charts if chart.live):
             earlier = [one.name for one in charts if one.name.rpartition("_")[0] == many.name][: -many.live]
             charts = [one for one in charts if one.name not in earlier]
-        return "".join(as_svg(one.chart) for one in charts) or None
+        return [as_svg(one.chart) for one in charts]
 
     def _listed(self, messages: Mapping[str, str]) -> list[tuple[str, str]]:
         return [(path_label(self.nodes, path), message) for path, message in islice(messages.items(), MOST_LISTED)]
@@ -200,6 +201,7 @@ class SheetView:
         outputs = self.method.sheet_columns(node.name)
         rows = rows + [None] * (max(node.hints.rows, 1) - len(rows))
         return {
+            "notes": [(one.label, one.note) for child in node.children for one in child.children if one.note],
             "in_blocks": any(child.is_series for child in node.children),
             "heads": [{"text": child.heading} | self._way(child) for child in node.children],
             "computed_heads": [self.converter.head(heading(output)) for output in outputs],

@@ -156,7 +156,12 @@ def _row(test: TestRecord, ags: Ags, one: Selected) -> Written | None:
 
 def _as_text(group: str, values: Values, test: TestRecord) -> Fields:
     headings = headings_of(group)
-    return {name: in_own_type(value, headings[name], test.rules) for name, value in values.items() if value is not None}
+    fields = {
+        name: in_own_type(value, headings[name], test.rules) for name, value in values.items() if value is not None
+    }
+    if f"{group}_PDEN" in fields and "specific_gravity" in test.readings:  # typed, and not from a test
+        fields[f"{group}_PDEN"] = "#" + fields[f"{group}_PDEN"]
+    return fields
 
 
 def _is_joined(test: TestRecord, one: Selected) -> bool:

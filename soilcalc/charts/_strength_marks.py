@@ -74,7 +74,7 @@ def curves(
 def one_scale(across: str, up: str, widest_kpa: float, highest_kpa: float) -> Frame:
     """From zero, with one step on both axes."""
     widest_kpa = max(widest_kpa, highest_kpa, 1e-3)
-    x = linear_axis(across, [0, widest_kpa], steps=7, pad=0.03, unit="kPa")
+    x = linear_axis(across, [0, widest_kpa], steps=9, pad=0.03, unit="kPa")
     step = x.ticks[1]
     count = min(max(math.ceil(1.05 * highest_kpa / step), math.ceil(0.45 * x.high / step)), len(x.ticks) - 1)
     y = Axis(up, 0, x.ticks[count], x.ticks[: count + 1], names=x.names[: count + 1], unit="kPa")

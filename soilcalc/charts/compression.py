@@ -151,7 +151,5 @@ def describe_work(results: Json, standard: Standard) -> Chart | None:
     return Chart("Work against stress", [Panel(frame, marks)])
 
 
-COMPRESSION_CHARTS = (
-    MethodChart("compression", "Consolidation: compression curve", describe_compression),
-    MethodChart("work", "Consolidation: Becker's work", describe_work),
-)
+COMPRESSION = MethodChart("compression", "Compression curve", describe_compression)
+WORK = MethodChart("work", "Becker's work", describe_work)

@@ -8,6 +8,7 @@ from soilcalc.charts.declared import MethodChart
 from soilcalc.charts.frame import FAINT, INK, Axis, Frame, linear_axis, log_axis
 from soilcalc.charts.plot import ALERT, XY
 from soilcalc.errors import Json
+from soilcalc.numbers import plain
 from soilcalc.standards import Standard
 
 FEWEST_DRAWN = 3
@@ -78,6 +79,7 @@ def _root_chart(step: Json, path: str, title: str, results: Json) -> Chart:
     marks = [
         *_readings(points),
         *lines,
+        Note(title, "top right", colour=FAINT),
         *_time_marks(frame, path, "t90", root_of_t90, is_root=True),
         *_line_handles(path, "root_line", ends, [after_zero[0], after_zero[len(after_zero) // 3 or 1]], is_root=True),
     ]
@@ -106,6 +108,7 @@ def _log_chart(step: Json, path: str, title: str, results: Json) -> Chart:
     middle = (len(points) - 1) // 2
     zero = (x.low, levels.get("d0", points[0][1]))
     marks += [
+        Note(title, "bottom left", colour=FAINT),
         *_time_marks(frame, path, "t50", step["t50_min"]),
         Handle(f"{path}.zero_dial", "Corrected zero d0", zero, "y", is_placed="d0" in levels, is_marked=False),
         *_line_handles(path, "primary_line", primary, points[max(middle - 1, 0) :][:2]),
@@ -118,7 +121,7 @@ def describe_steps(results: Json, standard: Standard) -> list[Chart]:
     charts = []
     for index, step in enumerate(results.get("steps", ())):
         if len(step.get("curve", ())) >= FEWEST_DRAWN:
-            title = f"Step {index + 1}"
+            title = f"Step {index + 1}, to {plain(round(step['stress_kpa'], 1))} kPa"
             charts += [draw(step, f"steps.{index}", title, results) for draw in (_root_chart, _log_chart)]
     return charts
 

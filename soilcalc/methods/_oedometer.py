@@ -51,6 +51,7 @@ SPECIMEN_OUTPUTS = tuple(
         ("diameter_mm", "Specimen diameter", "mm", UpTo(4), None),
         ("initial_height_mm", "Specimen height", "mm", UpTo(4), None),
         ("temperature_c", "Temperature", "°C", UpTo(3), None),
+        ("preparation", "Specimen", "", None, None),
     )
 )
 
@@ -131,6 +132,9 @@ class RingSpecimen(Readings):
     )
     seating_kpa: StressOrNil = reading("Seating stress", Decimal(0), note="At the initial dial.")
     temperature_c: Temperature | None = reading("Temperature", None, aside=True)
+    preparation: Literal["undisturbed", "remoulded"] | None = reading(
+        "Specimen is", None, choices=(("", "Not stated"), ("undisturbed", "Undisturbed"), ("remoulded", "Remoulded"))
+    )
 
     def check(self) -> None:
         if self.ring_g is None and any(mass is not None for mass in (self.wet_g, self.final_wet_g, self.dry_g)):
@@ -202,6 +206,7 @@ class RingSpecimen(Readings):
             "initial_height_mm": height_mm,
             "temperature_c": self.temperature_c,
             "dial_direction": self.dial_direction,
+            "preparation": self.preparation,
         }
 
 

@@ -117,6 +117,7 @@ def _read_swelling(theirs: Theirs) -> None:
 
 def _values(results: Json, kind: str) -> tuple[Json, list[Values]]:
     row = our_numbers(results, _SPECIMEN) | {"CONG_TYPE": kind, "CONG_PDEN": results.get("particle_density_g_cm3")}
+    row["CONG_COND"] = (results.get("preparation") or "").upper()
     if "is_corrected_for_apparatus" in results:
         row["CONG_CORR"] = "Y" if results["is_corrected_for_apparatus"] else "N"
     steps: list[Values] = []

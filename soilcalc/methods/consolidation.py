@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any, Literal
 
 from soilcalc.believable import Believable
-from soilcalc.charts.compression import COMPRESSION_CHARTS
+from soilcalc.charts.compression import COMPRESSION, WORK
 from soilcalc.charts.settlement import TIME_CHARTS
 from soilcalc.errors import Json, MissingReading, ReadingError, within
 from soilcalc.method import Method, Output, PrintedTable, Run, table
@@ -251,7 +251,7 @@ METHOD = Method(
         PrintedTable("Rates of consolidation", "steps", (oedometer.STRESS, *_RATES), numbered_as="Step"),
         PrintedTable("In kgf and cm", "steps", _IN_KGF, numbered_as="Step", standards=(Standard.IS,)),
     ),
-    charts=(*COMPRESSION_CHARTS, TIME_CHARTS),
+    charts=(COMPRESSION, TIME_CHARTS, WORK),
     ags=rows.CONSOLIDATION,
     schedule=rows.CONSOLIDATION_SCHEDULE,
     in_bulk=True,

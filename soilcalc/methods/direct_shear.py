@@ -35,8 +35,8 @@ from soilcalc.standards import Standard, references
 SQUARE, ROUND = Way("Box", "Square"), Way("Box", "Round")
 BY_STRESS, BY_LOAD = Way("Normal load as", "A stress"), Way("Normal load as", "A force")
 BOX_SIZE = Believable(20, 1500, shear.SIZE_IN_OTHER_UNITS)
-CORRECTIONS = {"none": "none", "overlap": "the halves' overlap", "delta_over_3": "1 − δ / 3, with δ in cm"}
-CORRECTED = {"both": "shear and normal stress", "shear": "shear stress alone"}
+CORRECTIONS = {"none": "none", "overlap": "overlap", "delta_over_3": "1 − δ / 3"}
+CORRECTED = {"both": "τ and σ", "shear": "τ alone"}
 DELTA_OVER_3_ENDS_MM = 30
 
 

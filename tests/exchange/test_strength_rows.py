@@ -78,6 +78,7 @@ def test_every_result_goes_out_by_the_rules_and_comes_back_the_same(lab):
         "120",
     ]
     assert pick(groups["CONS"][0], "CONS", "INCN IVR INCF INCE INMV") == ["1", "1.000", "25", "0.990", "0.20"]
+    assert {row["CONG_TYPE"]: row["CONG_PDEN"] for row in groups["CONG"]} == {"OEDOMETER": "#2.7", "SWELLPRESS": ""}
     assert {pick(row, "PTST", "DIAM LEN K")[2] for row in groups["PTST"]} == {"1.6E-04", "4.5E-08"}
     assert {row["GCHM_CODE"] for row in groups["GCHM"]} == {"LOI", "OGM", "PH", "SO4", "CACO3"}
 
