@@ -1,7 +1,7 @@
 """A triaxial test of 3 × 20,000 logged rows against one of 3 × 20, through the real routes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from html import unescape
 from urllib.parse import urlencode
 
@@ -73,7 +73,7 @@ def logged_triaxial(project: Project) -> Iterator[Row]:
     long, short = sheets = [_OpenSheet(project, browser, count) for count in (MANY, FEW)]
     changes = [[sheet.with_another_pressure(index) for index in range(ROUNDS + 2)] for sheet in sheets]
     pastes = [[sheet.with_other_rows() for _ in range(ROUNDS + 2)] for sheet in sheets]
-    acts = {
+    acts: dict[str, list[Callable[[int], object]]] = {
         "open": [long.open, short.open],
         "save a change to": [lambda index: long.save(changes[0][index]), lambda index: short.save(changes[1][index])],
         "paste a specimen into": [

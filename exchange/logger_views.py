@@ -189,4 +189,4 @@ def _after_taking(
     following = [grid] if has_stages else grids[grids.index(grid) + 1 :]
     if not following:
         return redirect(test)
-    return redirect(f"{request.path}?{urlencode({'file': upload.pk, 'sheet': following[0].name})}")
+    return redirect(f"{request.path}?{urlencode({'file': str(upload.pk), 'sheet': following[0].name})}")

@@ -7,7 +7,6 @@ from typing import Any
 from soilcalc.errors import Json, join_path
 from soilcalc.layout import Node, Nodes, find, flatten, layout, path_label, rows_of, walk
 from soilcalc.method import Method
-from soilcalc.readings import Way
 from soilcalc.typed import nest, used_rows
 
 
@@ -17,17 +16,13 @@ def open_choices(method: Method[Any], typed: Json) -> dict[str, Node]:
     readings, places = used_rows(nodes, typed)
     used = set(places.values())
     ways = {node.hints.way for _, node, value in walk(nodes, readings) if value and not node.hints.choice}
-    found = {}
+    found: dict[str, Node] = {}
     for path, node, _ in walk(nodes, typed):
         row = path.rpartition(".")[0]
         is_in_unused_row = row.rpartition(".")[2].isdigit() and row not in used
-        if node.hints.choice and not is_in_unused_row and _is_in_use(node.hints.way, ways):
+        if node.hints.choice and not is_in_unused_row and node.hints.way in {None, *ways}:
             found |= dict(_cells(path, node))
     return found
-
-
-def _is_in_use(way: Way | None, ways: set[Way | None]) -> bool:
-    return way is None or way in ways
 
 
 def _cells(path: str, node: Node) -> Iterator[tuple[str, Node]]:

@@ -95,8 +95,8 @@ class ChoicesView:
         head = self.test.units.converter(self.method).head
         figures = {}
         for row in filter(None, dict.fromkeys(map(_row_of, self.allowed))):
-            columns = self.method.columns.get(row.partition(".")[0], ())
-            columns = [one for index, one in enumerate(columns) if one.on_sheet or index == 0]
+            every = self.method.columns.get(row.partition(".")[0], ())
+            columns = [one for index, one in enumerate(every) if one.on_sheet or index == 0]
             found = [(head(heading(one)), cells.get(join_path(row, one.key))) for one in columns]
             figures[row] = "; ".join(f"{label} {text}" for label, text in found if text)
         return figures

@@ -1,6 +1,6 @@
 """Strength, consolidation and chemical rows of AGS 3, and some laboratories' own headings, put as AGS 4 has them."""
 
-from exchange.ags.reader import Group
+from exchange.ags.reader import Group, Row
 from exchange.report import Report
 from soilcalc.numbers import same_unit
 
@@ -51,7 +51,9 @@ def _move_effective_tests(groups: dict[str, Group]) -> None:
     tests = [row for row in groups["TRIG"].rows if row["TRIG_TYPE"].upper().startswith(("CU", "CD"))]
     specimens = {tuple(map(row.__getitem__, keys)) for row in tests}
     for old, new in (("TRIG", "TREG"), ("TRIT", "TRET")):
-        group, moved, kept = groups[old], Group(new, units=dict(groups[old].units)), []
+        group = groups[old]
+        moved = Group(new, units=dict(group.units))
+        kept: list[Row] = []
         for row in group.rows:
             (moved.rows if tuple(map(row.__getitem__, keys)) in specimens else kept).append(row)
         group.rows = kept

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from soilcalc.charts.chart import Chart, KeyEntry, Line, Panel, Points
+from soilcalc.charts.chart import Chart, KeyEntry, Line, Mark, Panel, Points
 from soilcalc.charts.declared import MethodChart
 from soilcalc.charts.frame import INK, Axis, Frame, linear_axis
 from soilcalc.charts.plot import ACCENT
@@ -26,7 +26,7 @@ def describe_velocity(results: Json, standard: Standard) -> Chart | None:
         return None
     x = linear_axis("Hydraulic gradient", [0, *(gradient for gradient, _ in points)])
     frame = Frame(x, _small_axis("Velocity", [velocity for _, velocity in points]), height=281)
-    marks = [Line([(0, 0), (x.high, x.high * results["k_test_cm_s"])], INK, 1.2), Points(points)]
+    marks: list[Mark] = [Line([(0, 0), (x.high, x.high * results["k_test_cm_s"])], INK, 1.2), Points(points)]
     key = [KeyEntry("Trials", ACCENT, "none", "circle"), KeyEntry("Mean k, as tested", INK)]
     return Chart("Velocity against gradient", [Panel(frame, marks)], key)
 
@@ -37,7 +37,7 @@ def describe_trials(results: Json, standard: Standard) -> Chart | None:
         return None
     x = Axis("Trial", 0.5, len(points) + 0.5, tuple(range(1, len(points) + 1, len(points) // 15 + 1)))
     frame = Frame(x, _small_axis("Permeability k", [k_cm_s for _, k_cm_s in points]), height=281)
-    marks = [Line([(x.low, results["k_cm_s"]), (x.high, results["k_cm_s"])], INK, 1.2), Points(points)]
+    marks: list[Mark] = [Line([(x.low, results["k_cm_s"]), (x.high, results["k_cm_s"])], INK, 1.2), Points(points)]
     key = [KeyEntry("Trials", ACCENT, "none", "circle"), KeyEntry("Mean", INK)]
     return Chart("Permeability by trial", [Panel(frame, marks)], key)
 

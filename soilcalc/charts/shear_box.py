@@ -4,7 +4,7 @@ from soilcalc.charts._strength_marks import by_hand, curves, envelope_line, one_
 from soilcalc.charts.chart import Chart, KeyEntry, Mark, Panel, Points
 from soilcalc.charts.declared import MethodChart
 from soilcalc.charts.frame import FAINT
-from soilcalc.charts.plot import ACCENT, COLOURS
+from soilcalc.charts.plot import ACCENT, COLOURS, XY
 from soilcalc.errors import Json
 from soilcalc.standards import Standard
 
@@ -17,7 +17,9 @@ _TRAVEL = ("Horizontal displacement", "mm")
 
 
 def describe_envelopes(results: Json, standard: Standard) -> Chart | None:
-    peaks, left_out, residuals = [], [], []
+    peaks: list[XY] = []
+    residuals: list[XY] = []
+    left_out: list[XY] = []
     for one in results.get("specimens", ()):
         applied_kpa = one.get("applied_stress_kpa")
         normal_kpa = one.get("normal_stress_kpa") or applied_kpa
