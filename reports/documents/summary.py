@@ -77,6 +77,7 @@ def _notes(work: Work, lines: Sequence[Line]) -> list[str]:
     notes = [THEIRS] if any(line.is_theirs for line in lines) else []
     if any("NP" in line.cells.values() for line in lines):
         notes.append("NP: non-plastic.")
+    runs = []
     for row in (line.row for line in lines if not line.run):
         number = row.sample.number
         for system in work.systems:
@@ -88,8 +89,8 @@ def _notes(work: Work, lines: Sequence[Line]) -> list[str]:
         standing = standing_runs(row.data["sources"], findings(work.by_sample[row.sample.pk]), feeding_only=False)
         if standing:
             titles = [f"{one.title}{', as the engineer chose' if one.is_chosen else ''}" for one in standing.values()]
-            notes.append(f"Of the runs on {number}, these stand for the sample: {'; '.join(titles)}.")
-    return notes
+            runs.append(f"{number}: {'; '.join(titles)}.")
+    return [*notes, "Of several runs, these stand for the sample.", *runs] if runs else notes
 
 
 def printed_tables(work: Work, title: str, whole: Sheet) -> list[Block]:
