@@ -112,7 +112,8 @@ def printed_tables(whole: Sheet) -> list[Block]:
         by_stratum.setdefault(stratum, []).append([result, *map(as_printed, figures)])
     content = blocks.notes("", whole["notes"])
     for stratum, rows in by_stratum.items():
-        table = blocks.table(stratum, whole["head"][1:], rows, "wnnnn")
+        named = stratum.replace(" (", ", ").removesuffix(")")  # in the head, which each of its pages repeats
+        table = blocks.table(stratum, [f"Result: {named}", *whole["head"][2:]], rows, "wnnnn")
         table["widths"] = [1, 1, 1, 1, 1]
         table["least_ems"] = [26, 5, 6, 6, 6]  # so that the tables line up
         content.append(table)

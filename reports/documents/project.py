@@ -190,6 +190,6 @@ def _closing(work: Work, certificates: Sequence[Json]) -> list[Block]:
     content.insert(0, blocks.new_page(", ".join(["discussion", *names] if discussion else names).capitalize()))
     methods = methods_table(work.tests)
     methods["title"] = ""
-    content += [blocks.heading("Methods"), methods, *blocks.notes("", [summary.systems_line(work)])]
+    content += [blocks.heading("Methods"), *blocks.notes("", [summary.systems_line(work)]), methods]
     notes = [*deviation_notes(work.tests, many_samples=True), *left_off_notes(work.contents)]
     return [*content, blocks.heading("Deviations and notes"), *blocks.notes("", notes)]
