@@ -156,8 +156,12 @@ def check_sample(sample: Sample, laboratory: Laboratory) -> None:
 
 def identity(sample: Sample) -> tuple[object, ...]:
     """What tells one sample from another in the client's eyes."""
-    in_a_hole = sample.borehole_id, sample.depth_top_m, sample.client_reference, sample.sample_type, sample.ags_id
-    return *in_a_hole, sample.material_id, sample.layer, sample.side, sample.offset_m
+    return sample.borehole_id, sample.depth_top_m, sample.client_reference, sample.sample_type, sample.ags_id
+
+
+def _identity_and_place(sample: Sample) -> tuple[object, ...]:
+    """A contractor may give one reference to each layer at a chainage."""
+    return *identity(sample), sample.material_id, sample.layer, sample.side, sample.offset_m
 
 
 class RowErrors(ValidationError):
@@ -181,18 +185,18 @@ def register_samples(
         sample.pk = pk
     references = {sample.client_reference for sample in samples} - {""}
     twins = project.samples.filter(client_reference__in=references) if len(references) < 500 else project.samples.all()
-    known = {identity(sample): sample.number for sample in twins}
+    known = {_identity_and_place(sample): sample.number for sample in twins}
     errors: dict[int, Any] = {}
     for index, sample in enumerate(samples):
         try:
             check_sample(sample, laboratory)
             _check_place(sample)
-            if sample.client_reference and identity(sample) in known:
-                twin = known[identity(sample)] or "an earlier row"
+            if sample.client_reference and _identity_and_place(sample) in known:
+                twin = known[_identity_and_place(sample)] or "an earlier row"
                 raise ValidationError({"client_reference": f"This sample is already registered, as {twin}."})
         except ValidationError as error:
             errors[index] = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
-        known.setdefault(identity(sample), "")
+        known.setdefault(_identity_and_place(sample), "")
     if errors:
         raise RowErrors(errors)
     year = laboratory.today().year
