@@ -42,6 +42,23 @@ class Transfer(models.Model):
             old.only("pk").delete()
 
 
+class UnfinishedImport(models.Model):
+    """A checked file that is being stored in turns. It is kept, in backups too, until all of it is in."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    project_code = models.CharField(max_length=40)
+    filename = models.CharField(max_length=255)
+    content = models.BinaryField()
+    options = models.JSONField()
+    report = models.JSONField()  # of its rehearsal
+    runner = models.UUIDField(default=uuid.uuid4)  # of the one process that may go on with it
+    heard_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.filename
+
+
 class SavedMapping(models.Model):
     """How a laboratory's own layout of spreadsheet is to be read."""
 

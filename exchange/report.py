@@ -1,17 +1,22 @@
 """What an import did, or would do."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
 
+from accounts.audit import audited
 from accounts.jobs import Progress, no_progress
 from accounts.models import Laboratory, User
-from samples.models import Project
+from samples.models import Project, Sample
+from samples.services import register_samples
 from soilcalc.errors import Json
 
 MOST_LISTED = 500
+_REGISTERED_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,25 @@ def conclusion(report: Json) -> str:
     return f"Only part of the file was stored. Left out: {listed}." if left_out else "Imported."
 
 
+class Pace:
+    """How an import holds the database. This one holds it throughout; see exchange.long_imports for the other."""
+
+    is_undone_by_a_problem = True
+
+    def writing(self) -> AbstractContextManager[None]:
+        return audited()
+
+    def reading(self) -> AbstractContextManager[None]:
+        """Around long work that stores nothing."""
+        return nullcontext()
+
+    def rest(self) -> None:
+        """Called where what has been stored is whole, so that the same file could carry on from there."""
+
+    def finish(self) -> None:
+        """Called last, while still writing."""
+
+
 @dataclass
 class Intake:
     """One import under way."""
@@ -113,3 +137,14 @@ class Intake:
     options: Options
     report: Report
     progress: Progress = no_progress
+    pace: Pace = field(default_factory=Pace)
+
+    def done(self, share: float) -> None:
+        """After each sample."""
+        self.progress(share)
+        self.pace.rest()
+
+    def register(self, rows: Sequence[Json]) -> Iterator[Sample]:
+        for start in range(0, len(rows), _REGISTERED_AT_ONCE):
+            yield from register_samples(self.project, rows[start : start + _REGISTERED_AT_ONCE], by=self.by)
+            self.pace.rest()

@@ -20,6 +20,7 @@ from django_tasks_db.models import DBTaskResult
 
 from accounts import jobs, mail
 from accounts.models import Laboratory, User
+from exchange import long_imports
 from exchange.models import Transfer
 from labsite import backup
 from reports import upgrade
@@ -127,6 +128,7 @@ def start(*, backups: bool) -> None:
     chores: list[tuple[Callable[[], object], float]] = [
         (run_waiting_jobs, 0.5),
         (jobs.revive, 5),
+        (long_imports.finish_cut_off, 15),
         (mail.send_due_mail, 3),
         (tidy, 3600),
     ]

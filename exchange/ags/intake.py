@@ -41,11 +41,12 @@ def project_details(groups: dict[str, Group]) -> Json:
 
 def take_in(groups: dict[str, Group], intake: Intake) -> None:
     report = intake.report
-    for name in ("LOCA", "SAMP", "LBST", *mappings.result_groups()):
-        if name in groups:
-            in_standard_units(name, groups[name], report)
-    _give_samples_to_tests_in_place(groups)
-    results = list(results_of(groups, Standard(intake.project.standard), report))
+    with intake.pace.reading():
+        for name in ("LOCA", "SAMP", "LBST", *mappings.result_groups()):
+            if name in groups:
+                in_standard_units(name, groups[name], report)
+        _give_samples_to_tests_in_place(groups)
+        results = list(results_of(groups, Standard(intake.project.standard), report))
     scheduled = groups.get("LBST", Group("LBST")).rows
     if results and scheduled:
         report.note("The file has results, so its schedule of tests (LBST) was not made into orders.")
@@ -60,7 +61,7 @@ def take_in(groups: dict[str, Group], intake: Intake) -> None:
     sender = _first(groups, "TRAN")["TRAN_PROD"] or _first(groups, "PROJ")["PROJ_CONT"] or "not named"
     for done, sample in enumerate(sorted(by_sample, key=lambda sample: sample.number)):
         _add_results(sample, by_sample[sample], sender, groups, intake, is_new=sample.pk in register.new)
-        intake.progress(done / len(by_sample))
+        intake.done(done / len(by_sample))
     wanted = [(sample, row) for row in scheduled if (sample := register.sample(row))]
     schedule.order(wanted, intake, groups.get("LBST", Group("LBST")).units.get("LBST_DUE", ""))
     passed_over = {*report.left_out, *ABOUT_THE_FILE}

@@ -39,6 +39,7 @@ class Register:
         locations = groups.get("LOCA", Group("LOCA"))
         seen = set()
         for row in locations.rows:
+            intake.pace.rest()
             try:
                 borehole, sent = self._borehole(row), places.as_sent(locations, row)
                 if borehole.name != row["LOCA_ID"]:  # but one that was merged into it
@@ -154,6 +155,7 @@ class Register:
         described = {self._key(row): row["SPEC_DESC"] for _, row in referring if row["SPEC_DESC"]}
         new: dict[tuple[object, ...], tuple[Json, list[tuple[str, ...]]]] = {}
         for group, row in (*listed, *referring):
+            self.intake.pace.rest()
             key = self._key(row)
             if key in self.samples:
                 if group == "SAMP":
@@ -189,7 +191,7 @@ class Register:
         self.report.did("skipped", "samples", sample, "already registered")
 
     def _register(self, new: list[tuple[Json, list[tuple[str, ...]]]]) -> None:
-        registered = services.register_samples(self.intake.project, [values for values, _ in new], by=self.intake.by)
+        registered = self.intake.register([values for values, _ in new])
         for sample, (_, keys) in zip(registered, new, strict=True):
             self.samples |= dict.fromkeys(keys, sample)
             self.new.add(sample.pk)

@@ -94,6 +94,7 @@ def order(scheduled: list[tuple[Sample, Row]], intake: Intake, due_format: str =
         by_sample.setdefault(sample, []).append(row)
     for sample in sorted(by_sample, key=lambda sample: sample.number):
         _Orders(sample, intake, due_format).take(by_sample[sample])
+        intake.pace.rest()
 
 
 class _Orders:

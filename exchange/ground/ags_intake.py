@@ -49,6 +49,7 @@ def take_in(groups: dict[str, Group], register: Register, intake: Intake) -> Non
                     rows.insert(0 if is_under_its_own_name else len(rows), sent)
     meanings = _meanings(groups)
     for borehole, own in by_borehole.items():
+        intake.pace.rest()
         own["LOCA"] = own.get("LOCA", [])[:1]
         _give_rises_their_strikes(own)
         own[ABBR] = _meanings_used(own, meanings)

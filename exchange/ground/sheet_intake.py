@@ -45,6 +45,7 @@ def take_in(tables: list[GroundTable], samples: Samples) -> None:
                 _read_row(table, row, said.setdefault(borehole, _Said((table, row))))
     for borehole, of_one in said.items():
         _store(borehole, of_one, samples.intake)
+        samples.intake.pace.rest()
 
 
 def _borehole(table: GroundTable, row: Row, samples: Samples) -> Borehole | None:

@@ -20,9 +20,10 @@ _WANTED = (
 
 
 def take_in(grids: list[Grid], intake: Intake) -> None:
-    every_table = _tables(grids, intake)
-    _note_date_order(every_table, intake)
-    samples = Samples(intake)
+    with intake.pace.reading():
+        every_table = _tables(grids, intake)
+        _note_date_order(every_table, intake)
+        samples = Samples(intake)
     ground_intake.take_in([table for table in every_table if isinstance(table, GroundTable)], samples)
     tables = [table for table in every_table if not isinstance(table, GroundTable)]
     results: dict[Sample, list[Result]] = {}
@@ -36,7 +37,7 @@ def take_in(grids: list[Grid], intake: Intake) -> None:
             results.setdefault(sample, []).extend(found)
     for done, sample in enumerate(sorted(results, key=lambda sample: sample.number)):
         earlier.store(sample, results[sample], intake, is_new=samples.is_new(sample))
-        intake.progress(0.5 + done / len(results) / 2)
+        intake.done(0.5 + done / len(results) / 2)
 
 
 def _tables(grids: list[Grid], intake: Intake) -> list[Table]:

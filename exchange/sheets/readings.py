@@ -213,7 +213,8 @@ def _sum_dry_mass(block: Block, details: Json) -> None:
 def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.Result]]]:
     """Store the readings. Any results of other tests that stand beside them are handed back."""
     nodes = layout(all_methods()[table.kind].readings)
-    blocks = [Block(table, names, rows) for names, rows in table.by_sample()]
+    with table.intake.pace.reading():
+        blocks = [Block(table, names, rows) for names, rows in table.by_sample()]
     beside = []
     for done, block in enumerate(blocks):
         table.settle_sizes(block.rows, SIEVE_SIZE)
@@ -233,7 +234,7 @@ def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.R
             sample = _store(block, samples.placed(values, table), details, samples)
             if sample and found:
                 beside.append((sample, found))
-        table.intake.progress(done / len(blocks))
+        table.intake.done(done / len(blocks))
     return beside
 
 

@@ -102,6 +102,7 @@ def read_values(table: Table, row: Row) -> Json:
 
 def take_in_boreholes(table: Table, samples: Samples) -> None:
     for row in table.rows:
+        table.intake.pace.rest()
         values = read_values(table, row)
         if "borehole" not in values:
             table.problem(row, "borehole", "This row names no borehole.")
@@ -127,7 +128,8 @@ class _Entry:
 
 def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.Result]]]:
     """Register and update the samples. Their results are handed back, to be stored after any readings."""
-    curves.gather(table)
+    with table.intake.pace.reading():
+        curves.gather(table)
     entries: dict[tuple[Any, ...], list[_Entry]] = {}
     seen: Counter[tuple[Any, ...]] = Counter()
     in_order = []
@@ -160,7 +162,7 @@ def take_in(table: Table, samples: Samples) -> list[tuple[Sample, list[results.R
             entry.found += found
             twins.append(entry)
             in_order.append(entry)
-        table.intake.progress(done / len(table.rows) / 2)
+        table.intake.done(done / len(table.rows) / 2)
     _register([entry for entry in in_order if entry.sample is None], samples)
     return [(entry.sample, entry.found) for entry in in_order if entry.sample and entry.found]
 
@@ -193,7 +195,7 @@ def _register(entries: list[_Entry], samples: Samples) -> None:
         sample_values(entry.values) | {"borehole": samples.existing_borehole(entry.values["borehole"])}
         for entry in entries
     ]
-    for entry, sample in zip(entries, services.register_samples(intake.project, rows, by=intake.by), strict=True):
+    for entry, sample in zip(entries, intake.register(rows), strict=True):
         entry.sample = sample
         samples.add(sample)
         samples.call(sample, entry.values)
