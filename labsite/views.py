@@ -13,6 +13,7 @@ from accounts import jobs
 from accounts.access import Request, manager
 from accounts.pages import bind, form_page
 from labsite import housekeeping, serials
+from reports import seal
 
 
 def health(request: HttpRequest) -> HttpResponse:
@@ -64,4 +65,4 @@ def move_serials(request: Request) -> HttpResponse:
 
 def restore_context(request: HttpRequest) -> dict[str, Any]:
     """Not called until a template asks."""
-    return {"restore_warning": serials.restore_warning}
+    return {"restore_warning": serials.restore_warning, "seal_warning": seal.warning}

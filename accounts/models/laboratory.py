@@ -33,6 +33,12 @@ def validate_pattern(pattern: str) -> None:
         raise ValidationError("The pattern needs {serial}.")
 
 
+def validate_web_address(url: str) -> None:
+    """Looser than URLField, which refuses the one-word names of a laboratory's own network."""
+    if not re.fullmatch(r"https?://([\w.-]+|\[[0-9A-Fa-f:]+\])(:\d{1,5})?([/?][!-~]*)?", url, re.ASCII):
+        raise ValidationError("Give an address that starts with http:// or https://, and holds no password.")
+
+
 class Image(models.Model):
     """An uploaded picture, decoded and written anew, so that it holds nothing but pixels."""
 
@@ -90,6 +96,13 @@ class Laboratory(Record):
         "accreditation QR code leads to", blank=True, help_text="The accrediting body's page for this laboratory."
     )
     accredited_methods = models.JSONField(default=list, blank=True)  # "method:standard"
+    time_stamp_url = models.CharField(
+        "time-stamping authority",
+        max_length=200,
+        blank=True,
+        validators=[validate_web_address],
+        help_text="The address of its RFC 3161 service. Leave blank for no time-stamp.",
+    )
 
     paper = models.CharField(max_length=8, choices=stationery.paper_choices, default="a4")
     format_numbers = models.JSONField(default=dict, blank=True)  # by the keys of stationery.FORMS
