@@ -9,9 +9,11 @@ from exchange import formats, limits
 from exchange.limits import Unreadable
 from exchange.sheets import text as sheets_text
 from exchange.sheets import workbooks
+from exchange.sheets.facts import STATISTIC
 from exchange.sheets.grid import Grid, Line, Stored, cell_at
 from exchange.sheets.headings import Heading, joined
 from exchange.sheets.mapping import SheetMapping
+from exchange.sheets.matching import read_key
 from exchange.sheets.words import as_unit
 from soilcalc.errors import Json
 from soilcalc.layout import Node
@@ -86,7 +88,8 @@ class LoggedTable:
             name, match = heading.name, heading.match(kind)
             key = mapping.columns.get(name, match.column.key if match and match.column.is_read else "")
             node = nodes.get(key.rpartition(".")[2])
-            if name not in mapping.columns and any(other.node is node for other in channels):
+            is_empty = not any(cell_at(cells, index) for _, cells in self.lines)
+            if name not in mapping.columns and (is_empty or any(other.node is node for other in channels)):
                 node = None
             unit = mapping.units.get(name) or heading.unit()
             channels.append(Channel(heading, index, node, unit, name in mapping.zeroed, name in mapping.negated))
@@ -100,8 +103,8 @@ class LoggedTable:
             return lines
         return [line for line in lines if _without_zeros(cell_at(line[1], index)) == _without_zeros(value)]
 
-    def number(self, cell: str) -> Decimal:
-        return parse_number(cell.replace(",", ".") if self.has_decimal_commas else cell)
+    def number(self, cell: str, unit: str) -> Decimal:
+        return parse_number(cell.replace(",", ".") if self.has_decimal_commas else cell, unit)
 
     def rows(self, channels: list[Channel], lines: list[Line]) -> tuple[list[Json], list[str]]:
         """As a worksheet stores them, and what the user should know. Raises Unreadable."""
@@ -112,9 +115,11 @@ class LoggedTable:
         if len(set(names)) < len(names):
             raise Unreadable("Two columns are taken for the same reading. Leave one out.")
         lines = [line for line in lines if any(cell_at(line[1], channel.index) for channel in taken)]
+        notes: list[str] = []
+        while lines and any(map(STATISTIC.fullmatch, lines[-1][1])):
+            notes.append(f"Row {lines.pop()[0]} is a total or a statistic, and is passed over.")
         if not lines:
             raise Unreadable("No row is left to take.")
-        notes: list[str] = []
         columns = [self._texts(channel, lines, notes) for channel in taken]
         return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)], notes
 
@@ -130,7 +135,7 @@ class LoggedTable:
         values = []
         for number, cells in lines:
             try:
-                values.append(self.number(cell_at(cells, channel.index)))
+                values.append(self.number(cell_at(cells, channel.index), unit or node.unit))
             except ValueError as error:
                 cause = error if cell_at(cells, channel.index) else "The cell is blank."
                 raise Unreadable(
@@ -159,4 +164,7 @@ def _heading_rows(above: list[list[str]], width: int) -> list[list[str]]:
         return [[]]
     words = list(filter(None, above[-1]))
     is_units = 2 * sum(bool(as_unit(cell)) or cell[0] in "([" for cell in words) > len(words)
-    return above if is_units else above[-1:]
+    if is_units:
+        return above
+    # The names may have a line of remarks beneath them.
+    return [max(reversed(above), key=lambda cells: sum(bool(read_key(cell)) for cell in cells))]

@@ -81,8 +81,9 @@ def test_one_stage_of_a_loggers_file_is_matched_converted_and_zeroed_on_request(
         "Deformation (mm);Load (kN)\n0,0;0,000\n2,0;0,100\n4,0;0,090\n",
         "Deformation,Load,\n0,0,\n2,100,\n4,90,\n",
         "Deformation (mm)  Load (N)\n 0   0\n 2   100\n 4   90\n",
+        "Clock,Deformation,Load,Pore pressure\n9:00,0,0\n9:05,2,100\n9:10,4,90\nTotal,6,190\n",
     ],
-    ids=["units row", "decimal commas", "trailing comma", "spaces"],
+    ids=["units row", "decimal commas", "trailing comma", "spaces", "an empty column and a total"],
 )
 def test_the_usual_layouts_need_no_matching(lab, text):
     test = triaxial(lab)
