@@ -11,6 +11,8 @@ from soilcalc.methods import _permeability as permeameter
 from soilcalc.methods._chemical import in_gchm, is_of_soil
 from soilcalc.methods._density import DENSITY_GIVES, DENSITY_OUTPUTS, IN_PLACE, OF_A_SPECIMEN
 from soilcalc.methods._envelope import cohesion, friction_angle
+from soilcalc.methods.linear_shrinkage import METHOD as _BY_BARS
+from soilcalc.methods.linear_shrinkage import LinearShrinkage as LinearShrinkage
 from soilcalc.numbers import parse_fine_number
 from soilcalc.quantities import Density, Limit, Quantity, StressOrNil, WaterContent
 from soilcalc.readings import Readings, reading
@@ -93,6 +95,7 @@ DENSITY, FIELD_DENSITY = (
     )
     for key, title in (("density", "Density"), ("field_density", "Field density"))
 )
+LINEAR_SHRINKAGE = _BY_BARS  # which also holds a result that came without readings
 SHEAR_STRENGTH = _reported(
     "shear_strength",
     "Shear strength, test not stated",
