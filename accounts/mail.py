@@ -1,5 +1,7 @@
 """E-mail, queued with the change that causes it and sent by the worker: a mail fault never fails that change."""
 
+import smtplib
+from base64 import b64encode
 from datetime import timedelta
 from uuid import UUID
 
@@ -58,13 +60,37 @@ def send_due_mail() -> None:
 def _send(mail: Mail, laboratory: Laboratory) -> None:
     if not laboratory.smtp_host:
         raise ValueError("No SMTP server is set.")
+    username, password = laboratory.smtp_username, laboratory.smtp_password
+    is_ascii = (username + password).isascii()
     server = EmailBackend(
         laboratory.smtp_host,
         laboratory.smtp_port,
-        laboratory.smtp_username,
-        laboratory.smtp_password,
+        username if is_ascii else "",
+        password if is_ascii else "",
         use_tls=laboratory.smtp_security == "starttls",
         use_ssl=laboratory.smtp_security == "tls",
         timeout=10,
     )
-    EmailMessage(mail.subject, mail.body, laboratory.mail_from, [mail.to], connection=server).send()
+    with server:
+        if username and password and not is_ascii:
+            assert server.connection
+            _sign_in_with_utf8(server.connection, username, password)
+        EmailMessage(mail.subject, mail.body, laboratory.mail_from, [mail.to], connection=server).send()
+
+
+def _sign_in_with_utf8(smtp: smtplib.SMTP, username: str, password: str) -> None:
+    """RFC 4616 allows any character, but smtplib's own `login` sends ASCII alone."""
+    smtp.ehlo_or_helo_if_needed()
+    offered = smtp.esmtp_features.get("auth", "").upper().split()
+    if "PLAIN" in offered:
+        mechanism, answers = "PLAIN", [f"\0{username}\0{password}"]
+    elif "LOGIN" in offered:
+        mechanism, answers = "LOGIN", [username, password]
+    else:
+        raise smtplib.SMTPNotSupportedError("The server offers neither PLAIN nor LOGIN for signing in.")
+    code, reply = smtp.docmd("AUTH", mechanism)
+    for answer in answers:
+        if code == 334:  # go on
+            code, reply = smtp.docmd(b64encode(answer.encode()).decode())
+    if code != 235:
+        raise smtplib.SMTPAuthenticationError(code, reply)
