@@ -16,6 +16,7 @@ from accounts.models import Client, Mail, Role, User
 from accounts.pages import attempt, bind, capped_count, download, form_page
 from reports import integrity, seal, validation
 from reports.forms import SealForm
+from reports.models import Certificate
 from reports.views.review import ready_to_issue
 from samples.models import Project
 from soilcalc.errors import Json
@@ -65,6 +66,22 @@ def _by_method(request: Request) -> tuple[list[Json], list[float], int]:
     return rows, [one for taken in days.values() for one in taken], on_time
 
 
+def _first_steps(request: Request) -> list[tuple[str, str, str, bool]]:
+    """Each with its page, its link's words, the words after them and whether it is done; until a certificate is out."""
+    if not request.user.is_manager or Certificate.objects.exists():
+        return []
+    has_address, has_scope = bool(request.laboratory.public_url), bool(request.laboratory.accredited_methods)
+    steps = [
+        ("settings", "Give the public address", ", to which QR codes and e-mails lead", has_address),
+        ("user_new", "Add your technicians and engineers", "", User.objects.count() > 1),
+        ("equipment", "List your equipment", ", with its calibration dates", Equipment.objects.exists()),
+        ("certificate_settings", "Tick your scope of accreditation", ", if you have one", has_scope),
+        ("client_new", "Add a client", "", Client.objects.exists()),
+        ("project_new", "Start a project", ", and register its samples", Project.objects.exists()),
+    ]
+    return [] if all(is_done for *_, is_done in steps) else steps
+
+
 @senior
 def dashboard(request: Request) -> HttpResponse:
     today = request.laboratory.today()
@@ -79,9 +96,7 @@ def dashboard(request: Request) -> HttpResponse:
         "overdue": overdue.select_related("sample", "assignee")[:12],
         "calibrations": Equipment.objects.filter(is_active=True, due_on__lte=today + PERIOD).order_by("due_on")[:12],
         "unsent": Mail.objects.filter(sent_at=None).exclude(error="").count(),
-        "steps": None
-        if Project.objects.exists()
-        else {"users": User.objects.count() > 1, "clients": Client.objects.exists()},
+        "steps": _first_steps(request),
     }
     return render(request, "reports/dashboard.html", context)
 
