@@ -8,6 +8,7 @@ import django_stubs_ext
 import environ
 import fontpkg_ibm_plex_sans
 
+from labsite import hosts, proxy
 from labsite.data_folder import default_data_folder, secret_key
 
 django_stubs_ext.monkeypatch()
@@ -20,8 +21,11 @@ DATA_FOLDER = Path(env.str("SOILBENCH_DATA", "") or default_data_folder()).expan
 
 DEBUG = False
 SECRET_KEY = env.str("SOILBENCH_SECRET_KEY", "") or secret_key(DATA_FOLDER)
-HOSTS, HTTPS = env.list("SOILBENCH_HOSTS", default=[]), env.bool("SOILBENCH_HTTPS", False)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *HOSTS]
+HOSTS, HTTPS = hosts.read_hosts(env.str("SOILBENCH_HOSTS", "")), env.bool("SOILBENCH_HTTPS", False)
+PROXIES = proxy.read_proxies(env.str("SOILBENCH_PROXIES", ""))
+_PUBLISHED_AT = env.str("SOILBENCH_LISTEN", "") or "127.0.0.1:8000"  # by Compose; a port alone means every address
+ALLOWED_HOSTS = hosts.allowed_names(HOSTS, _PUBLISHED_AT.rpartition(":")[0])
+CSRF_TRUSTED_ORIGINS = hosts.trusted_origins(HOSTS)
 ONE_CLICK_SIGN_IN = False  # the `demo` command alone turns it on
 
 INSTALLED_APPS = [
@@ -47,6 +51,8 @@ INSTALLED_APPS = [
     "exchange",
 ]
 MIDDLEWARE = [
+    "labsite.proxy.believe_trusted_proxies",
+    "labsite.hosts.allow_underscores",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "accounts.middleware.guard_headers",
@@ -87,8 +93,8 @@ else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / "soilbench.sqlite3"}}
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
-        # FULL, so that a save that was acknowledged survives a power cut.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        # FULL, and on macOS fullfsync, so that a save that was acknowledged survives a power cut.
+        "init_command": "PRAGMA fullfsync=ON; PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
     }
@@ -119,7 +125,6 @@ CSRF_FAILURE_VIEW = "accounts.views.errors.csrf_failure"
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
 
 if HTTPS:
-    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
@@ -146,7 +151,7 @@ REST_FRAMEWORK = {
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
     "DEFAULT_THROTTLE_RATES": {"user": env.str("SOILBENCH_API_RATE", "3000/minute"), "anon": "60/minute"},
-    "NUM_PROXIES": 1 if HTTPS else 0,
+    "NUM_PROXIES": 0,  # labsite.proxy has already put the true address in REMOTE_ADDR
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "accounts.api.explain",
     "COERCE_DECIMAL_TO_STRING": False,
@@ -167,5 +172,5 @@ LOGGING = {
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "axes", "python_ags4")},
+    "loggers": {name: {"level": "ERROR"} for name in ("django.request", "waitress.queue", "axes")},
 }

@@ -2,6 +2,7 @@
 
 import logging
 
+from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
@@ -19,6 +20,9 @@ def problem(request: HttpRequest, status: int, title: str, advice: str) -> HttpR
 
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    if isinstance(exception, DisallowedHost):
+        advice = "Use its usual address, or ask whoever runs the server to add this name to SOILBENCH_HOSTS."
+        return problem(request, 400, "SoilBench does not answer to this name", advice)
     return problem(request, 400, "This request was not understood", "Check the address, and try again.")
 
 
@@ -35,6 +39,9 @@ def server_error(request: HttpRequest) -> HttpResponse:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    if reason.startswith("Origin checking failed"):
+        advice = "Nothing was changed. If SoilBench is behind a proxy, that must pass on its name, port and scheme."
+        return problem(request, 403, "This form came from another address", advice)
     return problem(request, 403, "This form has expired", "Go back, reload the page and send it again.")
 
 

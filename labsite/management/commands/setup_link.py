@@ -12,7 +12,7 @@ class Command(BaseCommand):
     requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--site", default="http://127.0.0.1:8000", help="the address at which SoilBench is served")
+        parser.add_argument("--site", default=server.site(), help="the address at which SoilBench is served")
 
     def handle(self, *, site: str, **options: Any) -> None:
         housekeeping.migrate()
