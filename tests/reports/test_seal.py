@@ -10,9 +10,10 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 from django.core.exceptions import ValidationError
 
+from accounts.models import Laboratory
 from labsite.demo import story
 from reports import seal, services
-from reports.models import Certificate
+from reports.models import Certificate, SealKey
 from soilcalc.registry import orderable_methods
 from tests.cast import require, signed_in, words_on
 from tests_app.models import TestRecord
@@ -50,12 +51,14 @@ def test_a_changed_byte_breaks_the_seal(lab, tmp_path):
     assert "Digest Mismatch" in signature_report(pdf, tmp_path)
 
 
-def key_file(days):
+def key_file(days, usage=None):
     key, name = rsa.generate_private_key(65537, 2048), x509.Name.from_rfc4514_string("CN=Own Key")
     now = datetime.now(UTC)
     certificate = x509.CertificateBuilder(
         name, name, key.public_key(), 1, now - timedelta(days=9), now + timedelta(days=days)
     )
+    if usage:
+        certificate = certificate.add_extension(usage, critical=True)
     return pkcs12.serialize_key_and_certificates(
         b"own", key, certificate.sign(key, hashes.SHA256()), None, serialization.BestAvailableEncryption(b"word")
     )
@@ -73,6 +76,27 @@ def test_the_laboratorys_own_key_seals_once_it_is_installed(lab, tmp_path):
 def test_a_key_that_cannot_seal_is_refused(lab, days, password, message):
     with pytest.raises(ValidationError, match=message):
         seal.install_key(key_file(days), password, by=lab.manager)
+
+
+def test_a_certificate_for_encryption_alone_is_refused(lab):
+    encrypts = x509.KeyUsage(False, False, True, True, False, False, False, False, False)
+    with pytest.raises(ValidationError, match="not for signing"):
+        seal.install_key(key_file(400, encrypts), "word", by=lab.manager)
+    commits = x509.KeyUsage(False, True, False, False, False, False, False, False, False)
+    assert seal.install_key(key_file(400, commits), "word", by=lab.manager).name == "Own Key"
+
+
+@pytest.mark.parametrize("page", ["/settings/seal/"])
+def test_the_manager_is_warned_before_the_key_expires(lab, page):
+    seal.current_key(Laboratory.current())
+
+    def words(days_left):
+        SealKey.objects.update(expires_at=datetime.now(UTC) + timedelta(days=days_left))
+        return words_on(signed_in(lab.manager).get(page))
+
+    assert "The seal's key" not in words(61)
+    assert "The seal's key expires on" in words(59)
+    assert "The seal's key expired on" in words(-1)
 
 
 def check(certificate, content=None):
