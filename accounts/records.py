@@ -8,9 +8,11 @@ from django.db import IntegrityError, transaction
 
 from accounts import audit
 from accounts.models import AuditEntry, Record, Role, User
+from soilcalc.charts import coverage
 
 R = TypeVar("R", bound=Record)
 SECRET_FIELDS = ("password", "smtp_password")
+FONT_ADVICE = "Remove it, or install a font for it on the server and restart."
 
 
 class Stale(ValidationError):
@@ -34,6 +36,20 @@ def require_reason(reason: str, field: str = "reason") -> str:
     if len(reason) > 1000 or "\x00" in reason:
         raise ValidationError({field: "Give the reason as plain text of at most 1,000 characters."})
     return reason
+
+
+def font_fault(text: object, before: object = "") -> str:
+    """Why new text could not be printed. What was there before stands in no one's way."""
+    missing = coverage.unprintable(text) if isinstance(text, str) else []
+    new = [character for character in missing if character not in str(before)]
+    return f"No font can print {coverage.named(new[0])}. {FONT_ADVICE}" if new else ""
+
+
+def require_printable(values: Mapping[str, Any], before: Mapping[str, Any] | None = None) -> None:
+    texts = {name: value for name, value in values.items() if name not in SECRET_FIELDS}
+    faults = {name: fault for name, text in texts.items() if (fault := font_fault(text, (before or {}).get(name)))}
+    if faults:
+        raise ValidationError(faults)
 
 
 def lock(record: R, seen_version: int | None = None) -> R:
@@ -70,6 +86,7 @@ def record_creation(record: Record, names: Collection[str], by: User | None) -> 
 
 
 def create(model: type[R], values: Mapping[str, Any], *, by: User | None) -> R:
+    require_printable(values)
     record = model(**values)
     record.full_clean(exclude=["password"])
     _store(record, force_insert=True)
@@ -83,6 +100,7 @@ def change(
     """True when anything differed."""
     lock(record, seen_version)
     before = {name: getattr(record, name) for name in values}
+    require_printable(values, before)
     for name, value in values.items():
         setattr(record, name, value)
     record.full_clean(exclude=["password"])

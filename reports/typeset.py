@@ -6,8 +6,10 @@ import json
 import re
 import subprocess
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from functools import lru_cache
 from typing import Any
 
 import segno
@@ -15,12 +17,13 @@ import typst
 from django.core.exceptions import ValidationError
 from PIL import Image as Pillow
 
-from accounts import stationery
+from accounts import records, stationery
 from accounts.models import Image
-from reports import press
+from reports import lettering, press
 from reports.documents import fitting, pages
 from reports.press import FONTS as FONTS
 from reports.press import TEMPLATES as TEMPLATES
+from soilcalc.charts import coverage
 
 LONG_DOCUMENT = 1_500_000  # letters of JSON
 _INVISIBLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufeff\ufffe\uffff]")
@@ -28,44 +31,68 @@ _INVISIBLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufeff\ufffe\uffff]")
 _press = ThreadPoolExecutor(1, "typst")
 
 
-def _printable(value: Any) -> Any:
+@lru_cache(maxsize=256)
+def _set_line(text: str, weight: int) -> str:
+    return _compile("lettering", {"text": text, "weight": weight}, format="svg").decode()
+
+
+def _printable(value: Any, is_exact: bool = False) -> Any:
+    """A character that no font has is spelt in Latin letters, unless the text must be exact."""
     if callable(value):  # a chart, which is not drawn until it is printed
         value = value()
     if isinstance(value, str):
-        return _INVISIBLE.sub(" ", value.replace("\r\n", "\n"))
+        text = _INVISIBLE.sub(" ", value.replace("\r\n", "\n"))
+        if lettering.is_drawing(text):
+            return lettering.lettered(text, _set_line)
+        return text if is_exact else coverage.legible(text)
     if isinstance(value, dict):
-        return {key: _printable(item) for key, item in value.items()}
-    return [_printable(item) for item in value] if isinstance(value, list | tuple) else value
+        return {key: _printable(item, is_exact) for key, item in value.items()}
+    return [_printable(item, is_exact) for item in value] if isinstance(value, list | tuple) else value
 
 
 def _compile(template: str, data: Any, attachment: str = "", **options: Any) -> bytes:
-    inputs = {"data": json.dumps(_printable(data)), "attachment": attachment}
+    data = _printable(data, is_exact="pdf_standards" in options)
+    inputs = {"data": json.dumps(data), "attachment": attachment}
     if len(inputs["data"]) > LONG_DOCUMENT:
-        return _compile_apart(template, inputs, options)
+        return _compile_apart(template, inputs, options, data)
     try:
         made = _press.submit(lambda: press.compiler(template).compile(sys_inputs=inputs, **options)).result()
     except typst.TypstError as error:
-        _refuse_unprintable(str(error))
+        _refuse_unprintable(str(error), data)
         raise
     assert isinstance(made, bytes)
     return made
 
 
-def _compile_apart(template: str, inputs: dict[str, str], options: dict[str, Any]) -> bytes:
+def _compile_apart(template: str, inputs: dict[str, str], options: dict[str, Any], data: Any) -> bytes:
     """In a process of its own, so that no certificate waits behind it and its memory is given back."""
     order = json.dumps({"template": template, "inputs": inputs, "options": options}).encode()
     done = subprocess.run([sys.executable, "-P", press.__file__], input=order, capture_output=True, check=False)
     if done.returncode:
         said = done.stderr.decode(errors="replace")
-        _refuse_unprintable(said)
+        _refuse_unprintable(said, data)
         raise RuntimeError(f"Typesetting ended with status {done.returncode}: {said}")
     return done.stdout
 
 
-def _refuse_unprintable(error: str) -> None:
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def _refuse_unprintable(error: str, data: Any) -> None:
+    """With the words around it, by which its field can be found."""
     if unprintable := re.search(r"text (.+) could not be displayed", error):
-        advice = "Remove it, or install a font for it on the server and restart."
-        raise ValidationError(f"No font can print {unprintable[1].strip('`')}. {advice}") from None
+        what = unprintable[1].strip("`")
+        for text in _texts(data):
+            if not lettering.is_drawing(text) and (missing := coverage.unprintable(text)):
+                start = max(text.index(missing[0]) - 30, 0)
+                what = f"{coverage.named(missing[0])} in “{text[start : start + 60]}”"
+                break
+        raise ValidationError(f"No font can print {what}. {records.FONT_ADVICE}") from None
 
 
 def archival_pdf(data: Any, attachment: str = "") -> bytes:
