@@ -11,6 +11,7 @@ from django.db import models
 from django.utils import timezone
 
 from accounts import stationery
+from accounts.addresses import AddressField
 from accounts.models.base import Record
 from soilcalc.classification.systems import SYSTEMS
 from soilcalc.settings import Settings
@@ -58,7 +59,7 @@ class Laboratory(Record):
     accreditation_number = models.CharField(max_length=60, blank=True)
     time_zone = models.CharField(max_length=60, default="Asia/Kolkata", validators=[validate_time_zone])
     default_standard = models.CharField(max_length=4, choices=STANDARD_CHOICES, default="IS")
-    public_url = models.URLField(
+    public_url = AddressField(
         "public address",
         blank=True,
         help_text="Where clients reach SoilBench, such as https://lab.example.org. QR codes and e-mails lead there.",
