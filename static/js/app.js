@@ -1,5 +1,6 @@
 // The small behaviours that any page may use.
 
+import { submitterOf } from "./leaving.js";
 import { forgetOffline } from "./offline.js";
 import { forget, sendWaiting } from "./outbox.js";
 
@@ -25,10 +26,11 @@ document.addEventListener("click", ({ target }) => {
 // A second click would order, upload or issue twice. A form that answers with a file leaves the page as it is.
 addEventListener("submit", (event) => {
   const form = event.target;
-  if (event.defaultPrevented || form.method !== "post" || event.submitter?.formTarget) return;
-  if (Date.now() - (form.sentAt ?? 0) < 2000 && form.sentBy === event.submitter) return event.preventDefault();
+  const submitter = submitterOf(event);
+  if (event.defaultPrevented || form.method !== "post" || submitter?.formTarget) return;
+  if (Date.now() - (form.sentAt ?? 0) < 2000 && form.sentBy === submitter) return event.preventDefault();
   form.sentAt = Date.now();
-  form.sentBy = event.submitter;
+  form.sentBy = submitter;
 });
 
 document.addEventListener("keydown", (event) => {

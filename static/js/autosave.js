@@ -1,6 +1,7 @@
 // A worksheet that saves itself, and keeps on the device whatever the server does not yet have.
 
 import { announce, cellNamed, setValue } from "./grid.js";
+import { askBeforeLeaving, submitterOf } from "./leaving.js";
 import { csrfToken, Draft, element, isFinal, post } from "./outbox.js";
 
 const BOOKKEEPING = ["version", "saved_from"];
@@ -20,7 +21,7 @@ export class Autosave {
     form.addEventListener("change", () => this.later(0));
     form.addEventListener("submit", (event) => this.submit(event));
     addEventListener("online", () => this.later(0));
-    addEventListener("beforeunload", (event) => this.isUnsaved() && !this.isKept && event.preventDefault());
+    askBeforeLeaving(() => this.isUnsaved() && !this.isKept);
     document.addEventListener("visibilitychange", () => this.later(0));
     const draft = this.draft.adopt();
     if (draft) {
@@ -151,11 +152,12 @@ export class Autosave {
   async submit(event) {
     if (this.isLeaving) return;
     event.preventDefault();
+    const submitter = submitterOf(event);
     await this.save();
     if (this.isUnsaved()) return this.isInConflict && document.getElementById("conflict").scrollIntoView();
     this.isLeaving = true;
     this.form.elements.version.value = this.version;
     this.form.elements.csrfmiddlewaretoken.value = csrfToken();
-    setTimeout(() => this.form.requestSubmit(event.submitter)); // not from within this very event
+    setTimeout(() => (submitter ? submitter.click() : this.form.submit())); // not from within this very event
   }
 }

@@ -29,8 +29,8 @@ function readNow(table, clock) {
   const minutes = (Date.now() - Date.parse(clock.value.trim().replace(" ", "T"))) / 60000;
   if (!(minutes >= 0)) return go(clock);
   const rows = [...table.querySelector("tbody").rows];
-  const free = rows.slice(rows.findLastIndex((row) => readingsIn(row).some((cell) => cell.value)) + 1);
-  const row = free.findLast((one) => parseFloat(timeIn(one).value) <= minutes) ?? free[0] ?? addRow(table);
+  const free = rows.slice(rows.map((row) => readingsIn(row).some((cell) => cell.value)).lastIndexOf(true) + 1);
+  const row = free.filter((one) => parseFloat(timeIn(one).value) <= minutes).pop() ?? free[0] ?? addRow(table);
   if (!row) return;
   put(timeIn(row), minutes.toFixed(minutes < 10 ? 2 : 1));
   go(readingsIn(row).find((cell) => cell.offsetParent));

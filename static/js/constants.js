@@ -10,7 +10,7 @@ function fill(cell, value) {
 function takeTare(form, numberCell, tins) {
   const tare = cellNamed(form, numberCell.name.replace(/tin_no$/, "tin_g"));
   const number = numberCell.value.trim().toUpperCase();
-  const known = (Object.hasOwn(tins, number) && tins[number]) || "";
+  const known = (Object.keys(tins).includes(number) && tins[number]) || "";
   const isOurs = !tare.value || "filled" in tare.dataset;
   // A tare that was typed stays, unless the number was then changed to that of a registered tin.
   const isRenumbered = known && numberCell.dataset.was && numberCell.dataset.was !== number;

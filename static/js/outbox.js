@@ -88,16 +88,20 @@ export function csrfToken() {
 
 /** Never throws: status 0 means that no answer came. */
 export async function post(url, fields) {
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), 40000);
   try {
     const response = await fetch(url, {
       method: "POST",
       headers: { Accept: "application/json", "X-CSRFToken": csrfToken() },
       body: new URLSearchParams([...fields, ["owner", user], ["sent_at", Date.now()]]),
-      signal: AbortSignal.timeout(40000),
+      signal: patience.signal,
     });
     return { status: response.status, body: await response.json() };
   } catch {
     return { status: 0, body: {} };
+  } finally {
+    clearTimeout(timer);
   }
 }
 

@@ -5,6 +5,7 @@ import { element, forget, isFinal, keep, kept, post } from "./outbox.js";
 
 const finder = document.getElementById("tin");
 const note = document.getElementById("tin-note");
+const dialog = document.getElementById("which-tin");
 const rows = [...document.querySelectorAll("tr[data-draft]")];
 const massOf = (row) => row.querySelector("input");
 let cameByNumber = false;
@@ -65,21 +66,32 @@ function weigh(row) {
 
 /** No button has the focus, so the mass and the Enter that a balance sends next choose nothing. */
 function askWhich(candidates) {
-  const dialog = document.getElementById("which-tin");
   const choices = candidates.map((row) => {
     const { label, wet } = row.dataset;
     const button = element("button", { type: "button" }, `${label}: ${wet} g wet`);
     button.onclick = () => {
-      dialog.close();
+      stopAsking();
       weigh(row);
     };
     return element("p", {}, button);
   });
   dialog.querySelector("[data-choices]").replaceChildren(...choices);
   dialog.querySelector("h2").textContent = `${candidates.length} sheets have tin ${candidates[0].dataset.tin}`;
-  dialog.showModal();
+  if (dialog.showModal) dialog.showModal();
+  else dialog.classList.add("stand-in"); // Safari before 15.4 has no dialogs
   dialog.focus();
 }
+
+function stopAsking() {
+  dialog.close?.();
+  dialog.classList.remove("stand-in");
+}
+
+dialog.addEventListener("submit", (event) => {
+  event.preventDefault();
+  stopAsking();
+  finder.focus();
+});
 
 rows.forEach((row, index) => {
   const mass = massOf(row);

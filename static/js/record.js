@@ -1,6 +1,7 @@
 // The grids of a borehole's record.
 
 import { addRow, wireGrid } from "./grid.js";
+import { askBeforeLeaving } from "./leaving.js";
 
 const form = document.querySelector("form.record");
 let isUnsaved = Boolean(form.querySelector("[role=alert]"));
@@ -15,4 +16,4 @@ form.addEventListener("input", ({ target }) => {
   if (grid && target.value && !target.closest("tr").nextElementSibling) addRow(grid);
 });
 form.addEventListener("submit", () => (isUnsaved = false));
-addEventListener("beforeunload", (event) => isUnsaved && event.preventDefault());
+askBeforeLeaving(() => isUnsaved);
