@@ -11,13 +11,13 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from accounts import jobs, services
-from accounts.access import Request, manager, senior
+from accounts.access import Request, senior
 from accounts.models import Client, Mail, Role, User
-from accounts.pages import attempt, bind, capped_count, download, form_page
-from reports import integrity, seal, validation
-from reports.forms import SealForm
+from accounts.pages import capped_count, download
+from reports import integrity, validation
 from reports.models import Certificate
 from reports.views.review import ready_to_issue
+from reports.views.seal import seal_settings as seal_settings
 from samples.models import Project
 from soilcalc.errors import Json
 from soilcalc.registry import all_methods
@@ -99,26 +99,6 @@ def dashboard(request: Request) -> HttpResponse:
         "steps": _first_steps(request),
     }
     return render(request, "reports/dashboard.html", context)
-
-
-@manager
-def seal_settings(request: Request) -> HttpResponse:
-    if "renew" in request.POST:
-        attempt(
-            request, lambda: seal.make_key(request.laboratory, by=request.user), "A new key now seals certificates."
-        )
-        return redirect("seal")
-    return form_page(
-        request,
-        bind(SealForm, request),
-        lambda file, password: seal.install_key(file, password, by=request.user),
-        title="Seal",
-        then="seal",
-        button="Use this key",
-        done="This key now seals certificates.",
-        template="reports/seal.html",
-        key=seal.current_key(request.laboratory),
-    )
 
 
 @senior
