@@ -1,6 +1,7 @@
 """What goes on beside the web pages: migrations, background jobs, mail and daily backups."""
 
 import logging
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -22,22 +23,28 @@ from accounts import jobs, mail
 from accounts.models import Laboratory, User
 from exchange import long_imports
 from exchange.models import Transfer
-from labsite import backup
+from labsite import backup, passphrase
 from reports import upgrade
 from soilcalc.errors import Json
 
 log = logging.getLogger(__name__)
 KEPT = 14  # of each kind of backup
+_NOT_COPIED = "It is in the data folder, but could not be copied"
 
 
 def backup_folder() -> Path:
     return Path(settings.DATA_FOLDER) / "backups"
 
 
-def back_up_to(path: Path) -> None:
+def second_folder() -> Path | None:
+    named = os.environ.get("SOILBENCH_BACKUP_COPY")
+    return Path(named).expanduser() if named else None
+
+
+def back_up_to(path: Path, chosen_passphrase: str = "") -> None:
     """And record how it went, for the manager to see."""
     try:
-        backup.write(path)
+        backup.write(path, chosen_passphrase or passphrase.configured())
     except OSError as error:
         Laboratory.objects.update(backup_error=f"{error.strerror or error} ({path.parent})")
         raise
@@ -49,25 +56,52 @@ def back_up(kind: str) -> Path:
     folder = backup_folder()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     back_up_to(path := folder / f"{timezone.now():%Y-%m-%dT%H%M%SZ}-{kind}.soilbench")
+    _prune(folder, kind)
+    return path
+
+
+def _copy(path: Path, kind: str) -> None:
+    """The second folder is never created: if it is missing, its drive is, and a copy would land on this one."""
+    folder = second_folder()
+    if folder is None:
+        return
+    try:
+        if (folder / path.name).exists():
+            return
+        backup.copy(path, folder)
+        _prune(folder, kind)
+    except OSError as error:
+        Laboratory.objects.update(backup_error=f"{_NOT_COPIED} to {folder}: {error.strerror or error}.")
+        raise
+    Laboratory.objects.filter(backup_error__startswith=_NOT_COPIED).update(backup_error="")
+
+
+def _prune(folder: Path, kind: str) -> None:
     for old in sorted(folder.glob(f"*-{kind}.soilbench"))[:-KEPT]:
         old.unlink()
-    for cut_off in folder.glob(".*.part"):
+    for cut_off in folder.glob(".*.soilbench.*.part"):
         if time.time() - cut_off.stat().st_mtime > 3600:
             cut_off.unlink()
-    return path
 
 
 def backup_job(*, by: User, progress: jobs.Progress) -> Json:
     try:
-        return {"message": f"Written to {back_up('manual')}."}
+        path = back_up("manual")
     except OSError as error:
         raise ValidationError(f"The backup could not be written: {error.strerror}.") from error
+    try:
+        _copy(path, "manual")
+    except OSError as error:
+        raise ValidationError(f"Written to {path}, but not to {second_folder()}: {error.strerror}.") from error
+    return {"message": f"Written to {path}" + (f", and to {second_folder()}." if second_folder() else ".")}
 
 
 def back_up_daily() -> None:
     newest = max((file.stat().st_mtime for file in backup_folder().glob("*-daily.soilbench")), default=0)
     if time.time() - newest > 23.5 * 3600 and backup.has_data():
         back_up("daily")
+    if latest := max(backup_folder().glob("*-daily.soilbench"), default=None):
+        _copy(latest, "daily")  # at each round, so that a drive that comes back catches up
 
 
 def pending_migrations() -> bool:

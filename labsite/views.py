@@ -12,7 +12,7 @@ from django.templatetags.static import static
 from accounts import jobs
 from accounts.access import Request, manager
 from accounts.pages import bind, form_page
-from labsite import housekeeping, serials
+from labsite import housekeeping, passphrase, serials
 from reports import seal
 
 
@@ -33,9 +33,13 @@ def backups(request: Request) -> HttpResponse:
         return redirect(jobs.start(housekeeping.backup_job, "Backing up", by=request.user))
     folder = housekeeping.backup_folder()
     files = sorted(folder.glob("*.soilbench"), reverse=True)
-    return render(
-        request, "labsite/backups.html", {"folder": folder, "files": [(f.name, f.stat().st_size) for f in files]}
-    )
+    context = {
+        "folder": folder,
+        "files": [(file.name, file.stat().st_size) for file in files],
+        "second_folder": housekeeping.second_folder(),
+        "is_encrypting": passphrase.is_set(),
+    }
+    return render(request, "labsite/backups.html", context)
 
 
 class _SerialsForm(forms.Form):

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from labsite import backup
+from labsite import backup, passphrase
 
 
 class Command(BaseCommand):
@@ -16,8 +16,15 @@ class Command(BaseCommand):
 
     def handle(self, *, file: Path, **options: Any) -> None:
         try:
-            warning = backup.restore(file)
+            warning = backup.restore(file, _passphrase)
         except backup.BackupError as error:
             raise CommandError(error) from error
         self.stdout.write(f"Restored from {file}.")
         self.stdout.write(f"Warning: {warning} Before any work, have the manager open Settings, Serials.")
+
+
+def _passphrase() -> str:
+    try:
+        return passphrase.configured() or passphrase.asked()
+    except OSError as error:
+        raise backup.BackupError(f"{error.strerror}.") from error
