@@ -86,7 +86,7 @@ def test_a_certificate_for_encryption_alone_is_refused(lab):
     assert seal.install_key(key_file(400, commits), "word", by=lab.manager).name == "Own Key"
 
 
-@pytest.mark.parametrize("page", ["/settings/seal/"])
+@pytest.mark.parametrize("page", ["/settings/seal/", "/dashboard/"])
 def test_the_manager_is_warned_before_the_key_expires(lab, page):
     seal.current_key(Laboratory.current())
 
