@@ -1,5 +1,6 @@
 import json
 import zipfile
+from decimal import Decimal
 
 import pytest
 
@@ -11,11 +12,17 @@ FIXTURES = ROOT / "tests" / "fixtures"
 FIRST = FIXTURES / "release-0.1.0.soilbench"
 
 
+def row_of(line):
+    """A limit has since been given more decimal places, and is the same number."""
+    row = json.loads(line)
+    return row | {name: Decimal(row[name]) for name in ("least", "most") if row.get(name)}
+
+
 def tables(path):
     with zipfile.ZipFile(path) as archive:
         names = [name for name in archive.namelist() if name.endswith(".jsonl")]
         return {
-            name: {row.get("id") or str(next(iter(row.values()))): row for row in map(json.loads, archive.open(name))}
+            name: {row.get("id") or str(next(iter(row.values()))): row for row in map(row_of, archive.open(name))}
             for name in names
         }
 
