@@ -22,7 +22,7 @@ class NoTimeStamp(Exception):
 
 class Authority(TimeStamper):
     def __init__(self, url: str) -> None:
-        super().__init__()  # type: ignore[no-untyped-call]
+        super().__init__()
         self.url = url
 
     async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> Any:
