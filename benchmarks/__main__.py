@@ -15,6 +15,8 @@ from harness import ROOT
 
 PARTS = (
     "growth",
+    "project",
+    "waiting",
     "memory",
     "technicians",
     "pyplot",
@@ -37,7 +39,7 @@ def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[R
     django.setup()
     from django.conf import settings
 
-    from benchmarks import reports, requests, scratch, series, servers
+    from benchmarks import large_project, reports, requests, scratch, series, servers, waiting
     from labsite import housekeeping
 
     settings.ROOT_URLCONF = "benchmarks.urls"
@@ -49,7 +51,9 @@ def measure(folder: Path, parts: list[str], ags_file: Path | None) -> Iterator[R
     )
     steps = {
         "growth": lambda: [servers.growth(project, folder)],
-        "memory": lambda: [servers.memory(folder)],
+        "project": lambda: [large_project.pages(folder)],
+        "waiting": lambda: [waiting.save_beside_an_import(project, folder)],
+        "memory": lambda: [servers.memory(project, folder)],
         "technicians": lambda: [servers.many_technicians(project, folder)],
         "pyplot": lambda: requests.against_pyplot(approved),
         "download": lambda: requests.chart_downloads(approved[0]),
@@ -89,7 +93,7 @@ def main() -> int:
                 goal = f"{'at least' if row.at_least else 'at most'} {row.target}"
                 print(f"{row.name}: {ratio} ({goal}), {'met' if row.met else 'NOT MET'}\n    {row.detail}", flush=True)
     say("Every target is met." if all_met else "Some targets are not met.")
-    return 0
+    return 0 if all_met else 1
 
 
 if __name__ == "__main__":

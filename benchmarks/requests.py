@@ -14,9 +14,12 @@ from urllib.parse import urlencode
 from django.test import Client
 from python_ags4 import AGS4
 
+from accounts.audit import audited
 from benchmarks import scratch
 from benchmarks.measure import Row, in_turn
 from exchange.exporting import export_project
+from exchange.importing import import_file
+from exchange.report import Options
 from labsite import housekeeping
 from reports import services
 from samples.models import Project, Sample
@@ -39,13 +42,13 @@ def answered(response: Any, status: int = 200) -> Any:
 
 
 def against_pyplot(approved: list[Sample]) -> Iterator[Row]:
-    names = ("issue a sealed certificate", "open a sample report")
+    names = ("issue a sealed certificate", "the same, against a tuned script", "open a sample report")
     try:
-        from benchmarks import baselines
+        from benchmarks import baselines, tuned
     except OSError as error:
         yield from (
             Row(name, None, target, True, f"WeasyPrint needs Pango: {error}")
-            for name, target in zip(names, (15, 20), strict=True)
+            for name, target in zip(names, (15, 10, 20), strict=True)
         )
         return
     browser, approved = signed_in("engineer"), list(Sample.objects.filter(pk__in=[one.pk for one in approved[:44]]))
@@ -54,18 +57,23 @@ def against_pyplot(approved: list[Sample]) -> Iterator[Row]:
 
     def issue(index: int) -> None:
         answered(browser.post(f"/samples/{approved[index].pk}/issue/", "issue=", FORM), 302)
+        assert approved[index].certificates.count() == 1  # a refusal redirects too
 
     def print_usually(index: int) -> None:
         baselines.weasyprint_certificate(stated[index], baselines.pyplot_charts(*data[index]))
 
-    ours, usual = in_turn([issue, print_usually], 20)
+    def print_quickly(index: int) -> None:
+        baselines.weasyprint_certificate(stated[index], tuned.certificate_charts(*data[index]))
+
+    ours, usual, quick = in_turn([issue, print_usually, print_quickly], 20)
     yield Row(names[0], usual / ours, 15, True, f"{ours:.0f} ms; pyplot and WeasyPrint {usual:.0f} ms")
+    yield Row(names[1], quick / ours, 10, True, f"{ours:.0f} ms; tuned matplotlib and WeasyPrint {quick:.0f} ms")
 
     def open_report(index: int) -> None:
         assert answered(browser.get(approved[22 + index].get_absolute_url())).content.count(b'class="chart"') == 3
 
     ours, usual = in_turn([open_report, lambda index: baselines.pyplot_charts(*data[22 + index])], 20)
-    yield Row(names[1], usual / ours, 20, True, f"{ours:.1f} ms; pyplot {usual:.0f} ms")
+    yield Row(names[2], usual / ours, 20, True, f"{ours:.1f} ms; pyplot {usual:.0f} ms")
 
 
 def chart_downloads(sample: Sample) -> Iterator[Row]:
@@ -120,22 +128,32 @@ def ags_import(project: Project, file: Path | None) -> Row:
             AGS4.AGS4_to_dataframe(copy)
             AGS4.check_file(copy)
 
-        ours, theirs = in_turn([lambda index: _import(browser, content, f"AGS{index}"), load_and_check], 3, warm_up=1)
+        acts = [
+            lambda index: _import(browser, content, f"AGS{index}"),
+            load_and_check,
+            lambda index: AGS4.AGS4_to_dataframe(copy),
+        ]
+        ours, checked, loaded = in_turn(acts, 3, warm_up=1)
     what = file.name if file else "the scratch project's export"
-    return Row(
-        "import a large AGS file", ours / theirs, 1, False, f"{what}: {ours:.0f} ms; python-ags4 {theirs:.0f} ms"
-    )
+    detail = f"{what}: {ours:.0f} ms; python-ags4 {checked:.0f} ms, or {loaded:.0f} ms without its rule checker"
+    return Row("import a large AGS file", ours / checked, 1, False, detail)
 
 
 def import_growth() -> Iterator[Row]:
-    browser = signed_in("technician")
+    """Both in one transaction in this process, as on PostgreSQL, so that they take one path and their memory shows."""
+    technician = scratch.user("technician")
+
+    def take_in(content: bytes, code: str, count: int) -> None:
+        with audited():
+            report = import_file(content, "register.csv", code, by=technician, options=Options(), dry_run=False)
+        assert report["applied"] and report["created"]["samples"] == count
 
     def cost(count: int, code: str, rounds: int) -> tuple[float, float]:
         rows = b"".join(b"BH%d,%d,%d.5,Brown firm clay\n" % (n // 50, n, n % 50) for n in range(count))
         content = b"Borehole,Sample,Depth,Description\n" + rows
-        (time_ms,) = in_turn([lambda index: _import(browser, content, f"T{code}{index}")], rounds, warm_up=0)
+        (time_ms,) = in_turn([lambda index: take_in(content, f"T{code}{index}", count)], rounds, warm_up=0)
         tracemalloc.start()
-        _import(browser, content, f"M{code}")
+        take_in(content, f"M{code}", count)
         peak_mb = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
         return time_ms, peak_mb

@@ -13,7 +13,6 @@ from pathlib import Path
 from statistics import quantiles
 
 from django.conf import settings
-from django.urls import reverse
 
 from benchmarks import scratch
 from benchmarks.measure import Row, in_turn, timed_ms
@@ -26,6 +25,7 @@ from soilcalc.registry import all_methods
 from soilcalc.typed import tidy
 
 TECHNICIANS, SAVE_EVERY_S, SAVES_EACH = 50, 2, 20
+MOST_MB = 350
 NODES = layout(all_methods()["sieve"].readings)
 
 
@@ -46,16 +46,26 @@ def _gunicorn(installation: Installation, workers: int) -> list[str]:
     ]
 
 
-def _copy(folder: Path, copies: int) -> Installation:
+def copied(folder: Path, copies: int) -> Installation:
     scratch.copy_database(folder / "soilbench.sqlite3", copies)
     (folder / "backups").mkdir()
     (folder / "backups" / "none-daily.soilbench").touch()  # or the day's backup would run beside the measurement
     return Installation(folder)
 
 
+def opener(visitor: Visitor, path: str, sign: str = "") -> Callable[[int], None]:
+    """`sign` is text that the right page has, and an empty or refused one lacks."""
+
+    def open_page(index: int) -> None:
+        status, content = visitor.send("GET", path)
+        assert status == 200 and sign.encode() in content, path
+
+    return open_page
+
+
 def growth(project: Project, folder: Path) -> Row:
     size = project.samples.count()
-    small, large = _copy(folder / "small", 1000 // size), _copy(folder / "large", 100_000 // size)
+    small, large = copied(folder / "small", 1000 // size), copied(folder / "large", 100_000 // size)
     number = project.samples.earliest("number").number
     pages = {
         "work queue": "/work/",
@@ -67,12 +77,6 @@ def growth(project: Project, folder: Path) -> Row:
     }
     with small.serving(), large.serving():
         visitors = [Visitor(one.port).sign_in("engineer") for one in (small, large)]
-
-        def opener(visitor: Visitor, path: str) -> Callable[[int], None]:
-            def open_page(index: int) -> None:
-                assert visitor.send("GET", path)[0] == 200, path
-
-            return open_page
 
         times = {name: in_turn([opener(visitor, path) for visitor in visitors], 30, 5) for name, path in pages.items()}
     shutil.rmtree(large.folder)
@@ -87,11 +91,11 @@ print(json.dumps([str(one.pk) for one in SampleSummary.objects.filter(progress="
 """
 
 
-def memory(folder: Path) -> Row:
-    name = "memory after 1,000 certificates"
+def memory(project: Project, folder: Path) -> Row:
+    name = "memory after imports, exports, downloads and 1,000 certificates"
     if not Path("/proc/self/status").exists():
         return Row(name, None, 1, False, "measured on Linux only")
-    installation = _copy(folder / "memory", 7)
+    installation = copied(folder / "memory", 7)
     installation.run("shell", "--command", "from benchmarks import scratch; scratch.record_approvals()")
     ready = installation.evaluate(READY)[:1000]
     assert len(ready) == 1000
@@ -99,10 +103,24 @@ def memory(folder: Path) -> Row:
         visitor = Visitor(installation.port).take_token("engineer")
         for pk in ready:
             assert visitor.api("POST", "certificates/", {"sample": pk})[0] == 201
-        workbook = reverse("import_template", args=["sieve", "xlsx"])  # so that pandas and openpyxl are counted too
-        assert Visitor(installation.port).sign_in("engineer").send("GET", workbook)[0] == 200
+        _exchange_files(visitor, Visitor(installation.port).sign_in("engineer"), project, ready[0])
         resident_mb = int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{server.pid}/status").read_text())[0]) / 1024
-    return Row(name, resident_mb / 300, 1, False, f"{resident_mb:.0f} MB resident; the limit is 300 MB")
+    return Row(name, resident_mb / MOST_MB, 1, False, f"{resident_mb:.0f} MB resident; the limit is {MOST_MB} MB")
+
+
+def _exchange_files(program: Visitor, browser: Visitor, project: Project, sample: str) -> None:
+    """The project goes out in each format and comes in again, and a chart is downloaded in each."""
+    for file_format, extension in (("xlsx", "xlsx"), ("ags4", "ags")):
+        export = program.api("POST", "exports/", {"project": str(project.pk), "format": file_format})[1]
+        while export["status"] not in ("done", "failed"):
+            time.sleep(0.2)
+            export = program.api("GET", f"exports/{export['id']}/")[1]
+        status, content = program.send("GET", f"/api/v1/exports/{export['id']}/file/")
+        assert status == 200
+        upload = program.wait_for(program.upload(f"again.{extension}", content, project=f"AGAIN-{extension}")[1])
+        assert upload["report"]["applied"], upload
+    for extension in ("png", "svg", "pdf"):
+        assert browser.send("GET", f"/samples/{sample}/charts/grading.{extension}")[0] == 200
 
 
 class Technician:

@@ -1,8 +1,11 @@
-"""A sample's grading curve by a quick matplotlib script: no pyplot, no layout pass, one artist for like marks."""
+"""A sample's charts by a quick matplotlib script: no pyplot, no layout pass, one artist for like marks."""
 
 import io
 import math
+from typing import Any
 
+from matplotlib import rc_context
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
@@ -58,3 +61,40 @@ def grading_file(summary: Json, extension: str) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format=extension, dpi=300)
     return file.getvalue()
+
+
+def _small_axes(x_label: str, y_label: str, **limits: Any) -> Axes:
+    axes = Figure((420 / 96, 300 / 96)).add_axes((0.13, 0.15, 0.83, 0.81), **limits)
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.tick_params(length=0, labelsize=8)
+    axes.grid(linewidth=0.45)
+    axes.set_title("", y=1)
+    axes.set_xlabel(x_label, fontsize=9)
+    axes.set_ylabel(y_label, fontsize=9)
+    axes.xaxis.set_label_coords(0.5, -0.1)
+    axes.yaxis.set_label_coords(-0.09, 0.5)
+    return axes
+
+
+def _svg(axes: Axes) -> str:
+    file = io.StringIO()
+    figure = axes.get_figure(root=True)
+    assert figure
+    figure.savefig(file, format="svg")
+    return file.getvalue()
+
+
+def certificate_charts(summary: Json, cup: Json) -> list[str]:
+    """With their words left as text, which is quicker to write and to print."""
+    flow = _small_axes("Number of blows", "Water content (%)", xscale="log", xlim=(10, 50))
+    flow.set_xticks((10, 20, 25, 30, 40, 50), ("10", "20", "25", "30", "40", "50"))
+    flow.plot([one["blows"] for one in cup["trials"]], [one["water_content_pct"] for one in cup["trials"]], "o")
+    flow.plot([10, 50], [cup["liquid_limit_pct"] - cup["flow_index"] * math.log10(n / 25) for n in (10, 50)])
+    plasticity = _small_axes("Liquid limit (%)", "Plasticity index", xlim=(0, 100), ylim=(0, 60))
+    lines = [[(20, 0), (100, 58.4)], [(8, 0), (74.7, 60)], [(35, 0), (35, 60)], [(50, 0), (50, 60)]]
+    plasticity.add_collection(LineCollection(lines, colors="0.3", linewidths=0.8), autolim=False)
+    for name, x, y in (("CL", 28, 12), ("CI", 42, 23), ("CH", 70, 46), ("ML", 30, 2), ("MI", 42, 6), ("MH", 70, 14)):
+        plasticity.text(x, y, name, fontsize=8)
+    plasticity.plot(summary["results"]["liquid_limit_pct"], summary["results"]["plasticity_index"], "o")
+    with rc_context({"svg.fonttype": "none"}):
+        return [grading_file(summary, "svg").decode(), _svg(flow), _svg(plasticity)]

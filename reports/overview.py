@@ -213,14 +213,20 @@ class Site:
     links: bool = True
 
     @classmethod
-    def as_it_stands(cls, project: Project, borehole: Borehole | None = None, symbol: str = "") -> "Site":
+    def as_it_stands(
+        cls, project: Project, borehole: Borehole | None = None, symbol: str = "", which: slice = slice(MOST_COMPARED)
+    ) -> "Site":
         """From the stored summaries, and so with unapproved results too."""
-        summaries = SampleSummary.objects.filter(sample__project=project).select_related("sample__borehole")
+        summaries = SampleSummary.objects.filter(sample__project=project)
         summaries = summaries.filter(
             **({"sample__borehole": borehole} if borehole else {}), **({"symbol": symbol} if symbol else {})
         )
+        # The ids first, so that the database does not sort every sample's whole summary.
+        ids = list(summaries.order_by("sample__number").values_list("sample", flat=True)[which])
         rows = []
-        for summary in summaries.order_by("sample__number")[:MOST_COMPARED]:
+        for summary in (
+            SampleSummary.objects.filter(sample__in=ids).select_related("sample__borehole").order_by("sample__number")
+        ):
             summary.sample.project = project
             rows.append(Row(summary.sample, summary.values | {"theirs": summary.has_imported}))
         return cls(project, rows, project.all_requirements())

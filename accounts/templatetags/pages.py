@@ -80,3 +80,13 @@ def figures(table: Mapping[str, Any]) -> SafeString:
     rows = ("".join(f'<td class="num">{escape(text)}</td>' for text in row) for row in table["rows"])
     inside = f"<thead><tr>{head}</tr></thead><tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody>"
     return SafeString(f'<div class="scroll"><table class="list dense">{inside}</table></div>')
+
+
+@register.simple_tag
+def options(pairs: Sequence[tuple[str, str]], chosen: str | None) -> SafeString:
+    """Of a list that may run to thousands."""
+    lines = []
+    for value, text in pairs:
+        selected = " selected" if value == chosen else ""
+        lines.append(f'<option value="{escape(value)}"{selected}>{escape(text)}</option>')
+    return SafeString("".join(lines))

@@ -6,13 +6,13 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from accounts.access import Request, staff
-from accounts.pages import paged, whole_number
+from accounts.pages import Page, paged, whole_number
 from reports import overview
 from reports.logs import results, review
 from reports.logs.files import sheets_file
@@ -28,11 +28,19 @@ from samples.models import Borehole, Project
 from samples.views import get_project
 from soilcalc.errors import Json
 
+_LISTED_AT_ONCE = 50
 _MOST_UNASKED = 8  # a section is drawn through them all, before any is chosen
 
 
-def _in_order(project: Project) -> list[Borehole]:
-    counted = project.boreholes.annotate(sample_count=Count("samples", filter=Q(samples__is_cancelled=False)))
+def _page_of(request: Request, project: Project) -> Page[Borehole]:
+    number = whole_number(request.GET.get("page")) or 1
+    names = sorted(project.boreholes.values_list("name", flat=True), key=overview.natural)
+    wanted = names[(number - 1) * _LISTED_AT_ONCE : number * _LISTED_AT_ONCE]
+    return Page(_in_order(project.boreholes.filter(name__in=wanted)), number, len(names) > number * _LISTED_AT_ONCE)
+
+
+def _in_order(found: QuerySet[Borehole]) -> list[Borehole]:
+    counted = found.annotate(sample_count=Count("samples", filter=Q(samples__is_cancelled=False)))
     return sorted(counted.prefetch_related("record"), key=lambda one: overview.natural(one.name))
 
 
@@ -40,13 +48,17 @@ def _in_order(project: Project) -> list[Borehole]:
 def boreholes(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
     listed = []
-    for one in _in_order(project):
+    page = _page_of(request, project)
+    for one in page.rows:
         ground = BoreholeRecord.of(one).ground
         listed.append((one, ground, bool(faults_of(ground, project))))
     context = {
         "project": project,
         "boreholes": listed,
-        "has_records": any(not BoreholeRecord.of(one).is_empty for one, _, _ in listed),
+        "page": page,
+        "has_records": any(
+            not record.is_empty for record in BoreholeRecord.objects.filter(borehole__project=project).iterator(20)
+        ),
         "plan": Site(project, [], []).chart("plan"),
     }
     return render(request, "reports/boreholes.html", context)
@@ -130,7 +142,7 @@ def _details(record: BoreholeRecord) -> list[tuple[str, str]]:
 @staff
 def section(request: Request, pk: UUID, extension: str = "") -> HttpResponse:
     project, paper = get_project(request, pk), request.laboratory.paper
-    offered = [one for one in _in_order(project) if not BoreholeRecord.of(one).is_empty]
+    offered = [one for one in _in_order(project.boreholes.exclude(record=None)) if not BoreholeRecord.of(one).is_empty]
     wanted = set(request.GET.getlist("borehole"))
     chosen = [one for one in offered if str(one.pk) in wanted or (not wanted and len(offered) <= _MOST_UNASKED)]
     sheets = section_pages(chosen, paper=paper, on_screen=not extension)

@@ -13,7 +13,7 @@ from django.http import HttpResponse
 from django.shortcuts import render
 
 from accounts.access import Request, staff
-from accounts.pages import UUID_PATTERN, paged
+from accounts.pages import UUID_PATTERN, Page, paged, whole_number
 from reports import overview
 from reports.overview import SITE_CHARTS, Row, Site
 from reports.views import columns as chosen_columns
@@ -31,6 +31,7 @@ from soilcalc.units import convert
 from tests_app.models import Progress, SampleSummary, TestRecord
 from tests_app.services import verdicts
 
+CHARTED_AT_ONCE = 500
 SORTS = {
     "number": ("number",),
     "borehole": ("borehole__name", "depth_top_m"),
@@ -102,11 +103,17 @@ def _filtered(request: Request, project: Project, ranges: Collection[str]) -> Qu
     return samples.order_by(*((f.desc if sort.startswith("-") else f.asc)(nulls_last=True) for f in fields), "number")
 
 
+def _options(project: Project) -> list[tuple[str, str]]:
+    """Each location's id and name."""
+    names = project.boreholes.values_list("pk", "name")
+    return sorted(((str(pk), name) for pk, name in names), key=lambda pair: overview.natural(pair[1]))
+
+
 def _filters(project: Project) -> dict[str, object]:
     symbols = project.samples.values_list("summary__symbol", flat=True).distinct()
     return {
         "project": project,
-        "boreholes": sorted(project.boreholes.only("name", "project"), key=lambda one: overview.natural(one.name)),
+        "boreholes": _options(project),
         "symbols": sorted(filter(None, symbols)),
     }
 
@@ -172,14 +179,20 @@ def table(request: Request, pk: UUID) -> HttpResponse:
     return render(request, "reports/project.html", context | _filters(project))
 
 
-def _site(request: Request, project: Project) -> Site:
-    return Site.as_it_stands(project, _borehole(request, project), request.GET.get("class", ""))
+def _site(request: Request, project: Project) -> tuple[Site, Page[Row]]:
+    """One page of its samples: more curves than that could not be told apart."""
+    number = whole_number(request.GET.get("page")) or 1
+    which = slice((number - 1) * CHARTED_AT_ONCE, number * CHARTED_AT_ONCE + 1)
+    site = Site.as_it_stands(project, _borehole(request, project), request.GET.get("class", ""), which)
+    page = Page(list(site.rows[:CHARTED_AT_ONCE]), number, len(site.rows) > CHARTED_AT_ONCE)
+    site.rows = page.rows
+    return site, page
 
 
 @staff
 def charts(request: Request, pk: UUID) -> HttpResponse:
     project = get_project(request, pk)
-    site = _site(request, project)
+    site, page = _site(request, project)
     titles = {name: title for name, title in SITE_CHARTS.items() if name != "plan"}
     drawn = [(name, title, site.chart(name)) for name, title in titles.items()]
     if (by_date := site.chart("compaction-by-date")) != drawn[-1][2]:
@@ -187,7 +200,7 @@ def charts(request: Request, pk: UUID) -> HttpResponse:
     context = {
         "charts": [chart for chart in drawn if chart[2]],
         "has_imported": any(row.data["theirs"] for row in site.rows),
-        "is_cut": len(site.rows) >= overview.MOST_COMPARED,
+        "page": page,
     }
     return render(request, "reports/project_charts.html", context | _filters(project))
 
@@ -195,7 +208,7 @@ def charts(request: Request, pk: UUID) -> HttpResponse:
 @staff
 def chart(request: Request, pk: UUID, name: str, extension: str) -> HttpResponse:
     project = get_project(request, pk)
-    site = _site(request, project)
+    site, _ = _site(request, project)
     site.links = False
     described = site.describe(name) if name in (*SITE_CHARTS, "compaction-by-date") else None
     return chart_file(described, f"{project.code} {name}", extension)
