@@ -26,10 +26,10 @@ class AddressFormField(forms.URLField):
         return super().to_python(f"http://{typed}" if is_a_pc else typed)
 
 
-class AddressField(models.URLField):  # type: ignore[type-arg]
+class AddressField(models.URLField):
     default_validators = [validate_address]
 
-    def formfield(self, **options: Any) -> Any:  # type: ignore[override]
+    def formfield(self, **options: Any) -> Any:
         return super().formfield(**{"form_class": AddressFormField, **options})
 
     def deconstruct(self) -> Any:

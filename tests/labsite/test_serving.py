@@ -13,11 +13,13 @@ from django.core.management import get_commands
 from django.db import connection
 
 from accounts.addresses import AddressFormField
+from accounts.models import Laboratory
 from harness import ROOT
 from harness.installation import Installation
 from labsite import cli, hosts, server
 from labsite.disk import flush_to_disk
 from soilcalc import __version__
+from tests.cast import signed_in
 
 
 @pytest.mark.parametrize(
@@ -86,8 +88,10 @@ def test_the_printed_links_are_ones_that_answer(settings, monkeypatch, is_https,
         ("lab.example.org", "https://lab.example.org"),
     ],
 )
-def test_a_public_address_may_be_a_pc(typed, kept):
-    assert AddressFormField(assume_scheme="https").clean(typed) == kept
+def test_a_public_address_may_be_a_pc(lab, typed, kept):
+    usual = {"name": "Lab", "time_zone": "UTC", "default_standard": "IS", "turnaround_days": 7, "idle_minutes": 60}
+    signed_in(lab.manager).post("/settings/", usual | {"public_url": typed})
+    assert Laboratory.current().public_url == kept
 
 
 @pytest.mark.parametrize("typed", ["http://LAB PC", "http://", "javascript:alert(1)", "http://300.1.1.1", "http://a:b"])
