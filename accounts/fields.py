@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
 from django.db import models
 
 from soilcalc.numbers import parse_number
@@ -35,6 +36,8 @@ class DateInput(forms.DateInput):
 def _form_field(field: models.Field[Any, Any], **options: Any) -> forms.Field | None:
     if isinstance(field, models.DecimalField):
         options.setdefault("form_class", NumberField)
+        if not any(isinstance(one, MinValueValidator) and one.limit_value >= 0 for one in field.validators):
+            options.setdefault("widget", forms.TextInput(attrs={"autocomplete": "off"}))  # a number pad has no minus
     elif isinstance(field, models.DateField):
         options.setdefault("widget", DateInput())
     elif isinstance(field, models.TextField):

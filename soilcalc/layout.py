@@ -42,7 +42,7 @@ class Node:
         """A tablet's number pad has no minus sign."""
         bounds = (self.quantity.above, self.quantity.least) if self.quantity else ()
         is_unsigned = any(bound is not None and bound >= 0 for bound in bounds)
-        return "decimal" if is_unsigned or self.name in ("reading", "blank") else "text"
+        return "decimal" if is_unsigned else "text"
 
     @property
     def is_cell(self) -> bool:

@@ -39,7 +39,6 @@ class FieldTestForm(LengthsForm):
         reference.queryset = compaction_tests(project)
         reference.empty_label = "The material's compaction test" if "material" in self.fields else "None"
         self.fields["failed"].queryset = lots.field_tests().filter(sample__project=project)  # type: ignore[attr-defined]
-        self.fields["level_m"].widget.attrs["inputmode"] = "text"  # a number pad has no minus
         for name, field in self.fields.items():
             if not field.widget.is_hidden and name != "side":
                 field.widget.attrs |= {"autocomplete": "off", "data-cell": True, "aria-describedby": f"fault-{name}"}
