@@ -146,6 +146,8 @@ class BoreholeFinder:
 
 
 def check_sample(sample: Sample, laboratory: Laboratory) -> None:
+    if sample._state.adding:  # a change is checked against what was stored
+        records.require_printable(vars(sample))
     sample.full_clean(
         exclude=["number", "project", "borehole", "material"], validate_unique=False, validate_constraints=False
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 from exchange.ground.reconciling import Reconciled
 from exchange.report import Intake
 from samples.ground.models import BoreholeRecord, as_json
-from samples.ground.services import differences, faults_of, save_record
+from samples.ground.services import differences, faults_of, font_faults, save_record
 from samples.ground.tables import TABLES
 from samples.models import Borehole
 from soilcalc.errors import Json
@@ -41,6 +41,8 @@ def store(
         report.note(f"{borehole}: {note}")
     for fault in faults_of(ground, intake.project):
         report.note(f"Error in {borehole}: {fault.message} It is kept as sent, and the log says so.")
+    for message in dict.fromkeys(fault.message for fault in font_faults(ground, [before])):
+        report.note(f"{borehole} is kept as sent, and its log spells it in Latin letters. {message}")
     changed = [name for name, _, _ in differences(before, ground)]
     if not changed:
         report.did("skipped", KIND, borehole, "nothing new in the file")

@@ -39,7 +39,8 @@ def faults_of(ground: Ground, project: Project) -> list[Fault]:
 def new_faults(ground: Ground, project: Project, *before: Ground) -> list[Fault]:
     """One that came in a supplier's file does not stand in the way of other work."""
     known = {fault.message for earlier in before for fault in faults_of(earlier, project)}
-    return [fault for fault in faults_of(ground, project) if fault.message not in known]
+    found = [fault for fault in faults_of(ground, project) if fault.message not in known]
+    return [*found, *font_faults(ground, before)]
 
 
 def locked_record(borehole: Borehole) -> BoreholeRecord:
@@ -99,6 +100,17 @@ def _check(ground: Ground, project: Project, *before: Ground) -> None:
             found.append(Fault("", 0, key, "This date is still to come."))
     if found:
         raise Faults(found)
+
+
+def font_faults(ground: Ground, before: Sequence[Ground]) -> Iterator[Fault]:
+    stored_text = str(before)
+    rows: list[tuple[str, int, Any, Any]] = [("", 0, DETAILS, ground)]
+    for key, table in TABLES.items():
+        rows += [(key, index, table.columns, row) for index, row in enumerate(getattr(ground, key))]
+    for key, index, columns, row in rows:
+        for column in columns:
+            if fault := records.font_fault(getattr(row, column.key), stored_text):
+                yield Fault(key, index, column.key, fault)
 
 
 def differences(before: Ground, after: Ground) -> Iterator[audit.Change]:

@@ -13,7 +13,7 @@ from matplotlib.patches import Polygon
 from matplotlib.ticker import NullLocator
 from matplotlib.transforms import Bbox, ScaledTranslation, TransformedBbox
 
-from soilcalc.charts import fonts
+from soilcalc.charts import coverage, fonts
 from soilcalc.charts.chart import HATCHINGS, Band, Chart, Handle, Line, Mark, Note, Panel, Points
 from soilcalc.charts.frame import FAINT, FONT_SIZE, GRID, INK, MINOR_GRID, Axis, Frame
 from soilcalc.charts.geometry import MOST_DRAWN, Box, markers
@@ -22,6 +22,7 @@ from soilcalc.charts.plot import printable
 
 PER_INCH = 96
 POINT = 72 / PER_INCH
+_PLAIN = coverage.Face(fonts.PLAIN, fonts.font_file(fonts.PLAIN))
 MARKERS = {  # matplotlib's name, and its size for a shape of size 1
     "circle": ("o", 2),
     "square": ("s", 1.8),
@@ -34,19 +35,21 @@ MARKERS = {  # matplotlib's name, and its size for a shape of size 1
 
 
 @cache
-def _families() -> set[str]:
-    for family in fonts.PACKAGES:
-        fontManager.addfont(fonts.font_file(family))
-    return set(fontManager.get_font_names())
+def _family_of(face: coverage.Face) -> str:
+    """matplotlib's own list of fonts is from the day that it first ran."""
+    fontManager.addfont(face.path)
+    return next(one.name for one in fontManager.ttflist if one.fname == str(face.path) and one.index == face.number)
+
+
+def _legible(text: str) -> str:
+    return coverage.legible(printable(text))
 
 
 def _lettering(text: str, size: float, colour: str = INK) -> dict[str, Any]:
     """Text is taken as typed, never as mathtext. A script that is not bundled is looked for on the system."""
-    wanted = [fonts.PLAIN]
-    if not text.isascii():
-        wanted = list(dict.fromkeys([fonts.PLAIN, *map(fonts.family_of, text), "DejaVu Sans"]))
+    faces = [] if text.isascii() else [face for face in map(coverage.face_of, text) if face]
     return {
-        "fontfamily": [family for family in wanted if family in _families()],
+        "fontfamily": list(dict.fromkeys(map(_family_of, [_PLAIN, *faces]))),
         "fontsize": size * POINT,
         "color": colour,
         "parse_math": False,
@@ -111,7 +114,7 @@ def _heading(axes: Axes, beneath: Frame, panel: Panel) -> None:
         x, y = label.baseline
         lettering = _lettering(note.text, note.size, note.colour)
         at = frame.x.value_at((x - frame.left) / across), height(y)
-        text = axes.text(*at, printable(note.text), horizontalalignment="center", **lettering)
+        text = axes.text(*at, _legible(note.text), horizontalalignment="center", **lettering)
         text.set(clip_on=True, clip_path=None, **placing)
 
 
@@ -165,13 +168,13 @@ def _grid(axes: Axes, xs: tuple[float, ...], ys: tuple[float, ...], colour: str,
 
 
 def _scale(drawn: FigureAxis, axis: Axis) -> None:
-    names = [printable(name) for name in axis.labels()]
+    names = [_legible(name) for name in axis.labels()]
     drawn.set_minor_locator(NullLocator())
     if any(names):
         drawn.set_ticks(axis.ticks, names, **_lettering("".join(names), FONT_SIZE - 1))
     else:
         drawn.set_major_locator(NullLocator())
-    drawn.set_label_text(printable(axis.title), **_lettering(axis.title, FONT_SIZE))
+    drawn.set_label_text(_legible(axis.title), **_lettering(axis.title, FONT_SIZE))
 
 
 def _stroke(colour: str, width: float, dash: str) -> dict[str, Any]:
@@ -241,7 +244,7 @@ def _write(axes: Axes, label: Label, frame: Frame) -> None:
     shift = ScaledTranslation((x - anchor[0]) / PER_INCH, (anchor[1] - y) / PER_INCH, axes.figure.dpi_scale_trans)
     axes.text(
         *at,
-        printable(note.text),
+        _legible(note.text),
         transform=transform + shift,
         horizontalalignment="center",
         rotation=-label.turn,
@@ -276,4 +279,4 @@ def _key(figure: Figure, chart: Chart, key: KeyLayout) -> None:
         columnspacing=KEY_GAP / KEY_SIZE,
     )
     for text, entry in zip(legend.get_texts(), chart.key, strict=True):
-        text.set(text=printable(entry.name), **_lettering(entry.name, KEY_SIZE))
+        text.set(text=_legible(entry.name), **_lettering(entry.name, KEY_SIZE))

@@ -175,7 +175,7 @@ def test_grag_fractions_split_at_the_ags_sizes_under_is(lab):
     assert [row[f"GRAG_{name}"] for name in ("VCRE", "GRAV", "SAND", "FINE")] == ["10.0", "35.0", "35.0", "20.0"]
 
 
-AWKWARD = st.text(st.sampled_from('",|+~ \n\r\té°µक😀\\a1'), min_size=1, max_size=8).filter(str.strip)
+AWKWARD = st.text(st.sampled_from('",|+~ \n\r\té°µक𝙰\\a1'), min_size=1, max_size=8).filter(str.strip)
 
 
 @settings(max_examples=12)

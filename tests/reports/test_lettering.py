@@ -9,9 +9,13 @@ from reports import typeset
 from samples.models import Project, Sample
 from samples.services import change_sample, save_project
 from soilcalc.charts import coverage
+from soilcalc.charts.chart import Note
+from soilcalc.charts.files import as_figure
 from soilcalc.charts.fonts import text_width
 from soilcalc.charts.plot import Drawing
 from tests.cast import fresh, pdf_pages, signed_in, words_on
+from tests.exchange.files import as_csv, causes, rows_of, take
+from tests.soilcalc.test_figures import chart_of
 
 DHAKA = "ঢাকা"
 
@@ -79,3 +83,34 @@ def test_the_letters_of_a_syllable_stand_side_by_side_in_a_drawing(word):
     to_units = 400 / (picture.width * 232 / 240)  # within the page's margins
     assert (right - left) * to_units == pytest.approx(text_width(word, 20), rel=0.08)
     assert (left + right) / 2 == pytest.approx(picture.width / 2, rel=0.01)
+
+
+def test_a_figure_spells_out_what_has_no_font():
+    (text,) = as_figure(chart_of(Note(f"{DHAKA} सड़क 10⁻⁵", (5, 5), "on"))).axes[0].texts
+    assert text.get_text() == "dhaka सड़क 10⁻⁵"
+    assert text.get_fontfamily() == ["IBM Plex Sans", "Noto Sans Devanagari", "DejaVu Sans Mono"]
+
+
+def test_a_worksheet_names_the_field(lab):
+    with pytest.raises(ValidationError, match="Deviations: No font can print"):
+        lab.draft(deviations=DHAKA)
+    with pytest.raises(ValidationError, match=r"Tin 1, tin no.: No font can print"):
+        lab.draft(readings={"tins": [{"tin_no": DHAKA}]})
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "row"),
+    [("register.csv", "Description", 2), ("register.csv", "Borehole", 2), ("strata.csv", "Description", 2)],
+)
+def test_an_import_reports_it_at_its_row(lab, name, heading, row):
+    rows = rows_of(name)
+    rows[row - 1][rows[0].index(heading)] = DHAKA
+    report = take(as_csv(rows))
+    assert [(at, text[:21]) for at, _, text in causes(report)] == [(row, "No font can print “ঢ”")]
+    assert not report["applied"]
+
+
+def test_an_ags_import_reports_it_at_its_line(lab):
+    lines = ['"GROUP","LOCA"', '"HEADING","LOCA_ID"', '"UNIT",""', '"TYPE","ID"', f'"DATA","{DHAKA}"']
+    ((line, heading, text),) = causes(take("\r\n".join(lines).encode(), "site.ags"))
+    assert (line, heading, text[:17]) == (5, "LOCA_ID", "No font can print")

@@ -27,7 +27,7 @@ def make_choices(
     """Set choices by the paths of their readings; a blank resets one. The engineer may still approve the test."""
     records.require_role(by, Role.ENGINEER)
     require_status(lock(test, seen_version), "given a choice", Status.SUBMITTED)
-    reason = records.require_reason(reason)
+    reason = _printed_reason(reason)
     nodes, allowed = layout(test.definition.readings), open_choices(test.definition, test.readings)
     changes: list[audit.Change] = []
     for path, given in choices.items():
@@ -66,7 +66,7 @@ def choose_run(test: TestRecord, *, by: User, seen_version: int | None, reason: 
     """Have this run stand for the sample in its indices and classes. The other runs are still printed and judged."""
     records.require_role(by, Role.ENGINEER)
     require_status(lock(test, seen_version), "chosen", Status.SUBMITTED, Status.APPROVED, Status.IMPORTED)
-    reason = records.require_reason(reason)
+    reason = _printed_reason(reason)
     tests = list(test.sample.tests.current())
     found = findings(tests)
     chosen = next((finding for finding in found if finding.id == str(test.pk)), None)
@@ -98,9 +98,14 @@ def overrule_class(sample: Sample, *, by: User, system: str, reason: str, symbol
         "system": system,
         "symbol": symbol,
         "name": name,
-        "reason": records.require_reason(reason),
+        "reason": _printed_reason(reason),
         "engineer": by.name,
         "basis": summaries.basis_of(calculated, system) if system in calculated["classes"] else {},
     }
     records.create_or_change(ClassOverride, existing, values, by=by, seen_version=None)
     derive.refresh_sample(sample, by=by)
+
+
+def _printed_reason(reason: str) -> str:
+    records.require_printable({"reason": reason})
+    return records.require_reason(reason)

@@ -112,6 +112,8 @@ def _take_details(test: TestRecord, details: Json) -> list[audit.Change]:
     changes: list[audit.Change] = []
     for name, new in details.items():
         if getattr(test, name) != new:
+            if fault := records.font_fault(new, getattr(test, name)):
+                raise ValidationError({name: f"{DETAILS[name]}: {fault}"})
             changes.append((DETAILS[name], getattr(test, name), new))
             setattr(test, name, new)
     return changes
@@ -148,6 +150,8 @@ def _reading_changes(test: TestRecord, typed: Json) -> Iterator[audit.Change]:
         node = find(nodes, path)
         if node is None or old.get(path) == new.get(path):
             continue
+        if node.kind == "text" and (fault := records.font_fault(new.get(path), old.get(path))):
+            raise ValidationError(f"{path_label(nodes, path)}: {fault}")
         if node.kind == "table":  # a series, taken whole
             yield path_label(nodes, path), series.described(old.get(path)), series.described(new.get(path))
         else:
