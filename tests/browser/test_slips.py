@@ -62,7 +62,8 @@ def test_a_tin_on_two_sheets_is_warned_of_and_its_mass_goes_nowhere_until_one_is
     page.keyboard.type("a1\n20\n60\n")
     expect(page.locator("#panel")).to_contain_text(f"Tin A1 is already in the oven for {first.sample}")
     saved(page)
-    page.get_by_role("button", name="Save", exact=True).click()
+    with page.expect_navigation():
+        page.get_by_role("button", name="Save", exact=True).click()
     page.goto("/work/oven/")
     page.keyboard.type("A1\n45\n")
     expect(page.get_by_role("dialog")).to_contain_text("2 sheets have tin")
