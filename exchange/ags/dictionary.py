@@ -1,10 +1,11 @@
-"""The AGS 4.1 standard dictionary, as python-ags4 ships it."""
+"""As much of the AGS 4.1 dictionary as SoilBench uses, from `headings.toml` and `codes.toml`."""
 
-import csv
-import importlib.util
+import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from anyascii import anyascii
 
@@ -24,23 +25,50 @@ class Heading:
 
 
 @cache
+def _table(name: str) -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+
+def _entries(text: str) -> Iterator[tuple[str, str]]:
+    for entry in text.split(";"):
+        code, *words = entry.split()
+        yield code.replace("_", " ").replace("  ", "_"), " ".join(words)
+
+
+def _types() -> dict[str, str]:
+    numbers = {"DP": "A number to {} decimal places", "SF": "A number to {} significant figures"}
+    numbers["SCI"] = "A number to {} decimal places, times a power of ten"
+    worded = {f"{count}{kind}": words.format(count) for kind, words in numbers.items() for count in range(5)}
+    return worded | dict(_entries(_table("codes.toml")["types"]))
+
+
+def _abbreviations() -> Iterator[tuple[str, str, str]]:
+    table = _table("codes.toml")
+    for headings, text in table["codes"].items():
+        for heading in headings.split():
+            yield from ((heading, code, meaning) for code, meaning in _entries(text))
+    for soil, text in table["legends"].items():
+        yield from (("GEOL_LEG", code, f"{words.capitalize()} {soil}".strip()) for code, words in _entries(text))
+    yield from (("DICT_DTYP", kind, meaning) for kind, meaning in _types().items())
+
+
+def _definitions() -> Iterator[tuple[str, ...]]:
+    for group in filter(str.isalpha, _table("headings.toml")):
+        for name, heading in _standard_headings(group).items():
+            yield "HEADING", group, name, "KEY" if heading.is_key else "OTHER", heading.type, heading.unit
+
+
+@cache
 def standard(group: str) -> list[dict[str, str]]:
     """The rows of one of the dictionary's own groups: DICT, ABBR, UNIT or TYPE."""
-    package = importlib.util.find_spec("python_ags4")  # found without importing it, and pandas with it
-    assert package and package.origin
-    rows: list[dict[str, str]] = []
-    with (
-        Path(package.origin).with_name("Standard_dictionary_v4_1.ags").open(encoding="utf-8", errors="replace") as file
-    ):
-        current, headings = "", list[str]()
-        for descriptor, *cells in filter(None, csv.reader(file)):
-            if descriptor == "GROUP":
-                current = cells[0]
-            elif descriptor == "HEADING":
-                headings = cells
-            elif descriptor == "DATA" and current == group:
-                rows.append(dict(zip(headings, cells, strict=True)))
-    return rows
+    columns, rows = {
+        "DICT": ("TYPE GRP HDNG STAT DTYP UNIT", _definitions()),
+        "ABBR": ("HDNG CODE DESC", _abbreviations()),
+        "UNIT": ("UNIT DESC", _entries(_table("codes.toml")["units"])),
+        "TYPE": ("TYPE DESC", _types().items()),
+    }.get(group, ("", ()))
+    headings = [f"{group}_{column}" for column in columns.split()]
+    return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
 @dataclass(frozen=True)
@@ -85,8 +113,12 @@ def headings_of(group: str) -> dict[str, Heading]:
 
 @cache
 def _standard_headings(group: str) -> dict[str, Heading]:
-    return {
-        row["DICT_HDNG"]: Heading(row["DICT_DTYP"], row["DICT_UNIT"], "KEY" in row["DICT_STAT"])
-        for row in standard("DICT")
-        if row["DICT_GRP"] == group and row["DICT_TYPE"] == "HEADING"
-    }
+    headings: dict[str, Heading] = {}
+    for entry in _table("headings.toml").get(group, "").split():
+        if entry.startswith("@"):
+            headings |= _standard_headings(entry)
+            continue
+        name, _, rest = entry.partition(":")
+        kind, _, unit = rest.partition(":")
+        headings[name.lstrip("*")] = Heading(kind or "X", unit.replace("_", " "), name.startswith("*"))
+    return headings
