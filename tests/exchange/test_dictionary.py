@@ -37,12 +37,12 @@ def test_every_standard_code_of_the_groups_in_use_has_a_meaning(theirs):
     assert ours == {(heading, code) for heading, code in meanings(theirs["ABBR"]) if heading[:4] in in_use}
 
 
-def test_each_legend_names_the_standards_soil(theirs):
-    ours = meanings(standard("ABBR"))
-    for (heading, code), words in meanings(theirs["ABBR"]).items():
-        if heading == "GEOL_LEG":
-            assert ours[heading, code].lower() == words.lower()
-            assert soils_named(ours[heading, code]) == soils_named(words)
+def test_codes_go_by_the_standards_names(theirs):
+    ours, names = meanings(standard("ABBR")), meanings(theirs["ABBR"])
+    differing = {key for key in ours.keys() & names.keys() if ours[key].lower() != names[key].lower()}
+    assert {key for key in differing if key[0] not in ("DICT_TYPE", "DICT_DTYP")} == {("SAMP_TYPE", "COMP")}
+    legends = [key for key in names if key[0] == "GEOL_LEG"]
+    assert [soils_named(ours[key]) for key in legends] == [soils_named(names[key]) for key in legends]
 
 
 def test_units_and_types_are_the_standards(theirs):
