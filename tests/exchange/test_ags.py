@@ -66,7 +66,7 @@ def test_the_clients_keys_and_values_come_back_exactly(lab):
 
 
 def test_a_schedule_becomes_ordered_work_once(lab):
-    assert "“Sulphate content” is not a test" in take_example("schedule.ags")["notes"][0]
+    take_example("schedule.ags")
     assert take_example("schedule.ags")["created"] == {}
     ordered = TestRecord.objects.filter(status="ordered", due_on="2026-02-01").values_list(
         "sample__client_reference", "method"
@@ -75,6 +75,7 @@ def test_a_schedule_becomes_ordered_work_once(lab):
         ("007", "casagrande"),
         ("007", "plastic_limit"),
         ("007", "sieve"),
+        ("008", "sulphate"),
         ("008", "water_content"),
     ]
 

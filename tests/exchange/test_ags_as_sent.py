@@ -149,7 +149,7 @@ def ordered(reference):
 
 
 def test_a_schedule_orders_all_that_is_wanted_with_the_clients_words(lab):
-    assert "“Organic matter content” is not a test" in imported("schedule")["notes"][0]
+    assert "“Frost heave” is not a test" in imported("schedule")["notes"][0]
     assert ordered("007") == [
         ("cbr", "0"),
         ("cbr", "4"),
@@ -187,7 +187,7 @@ def test_a_schedule_orders_no_more_than_is_wanted(lab):
         ("CBR at natural moisture content", "IS", "cbr"),
         ("PSD by sedimentation", "BS", "sieve hydrometer"),
         ("Sedimentation by pipette", "BS", "pipette"),
-        ("Triaxial with moisture content", "BS", ""),
+        ("Triaxial with moisture content", "BS", "triaxial"),
         ("Moisture condition value", "BS", ""),
         ("Unconfined compression of rock", "BS", ""),
     ],
