@@ -4,6 +4,8 @@ import os
 import secrets
 from pathlib import Path
 
+from labsite.disk import flush_to_disk
+
 
 def default_data_folder() -> Path:
     """Beside `run.py` in a checkout; in the home folder for an installed package, wherever it is run from."""
@@ -17,8 +19,7 @@ def write_private(path: Path, text: str, *, replace: bool = True) -> None:
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     with open(draft, "w", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
+        flush_to_disk(file)
     try:
         if replace:
             draft.replace(path)
