@@ -12,7 +12,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.test import Client
-from python_ags4 import AGS4
 
 from accounts.audit import audited
 from benchmarks import scratch
@@ -118,6 +117,8 @@ def _import(browser: Client, content: bytes, code: str) -> None:
 
 
 def ags_import(project: Project, file: Path | None) -> Row:
+    from python_ags4 import AGS4  # here, because it cannot be installed on every Python
+
     logging.getLogger("python_ags4").setLevel(logging.CRITICAL)
     content = file.read_bytes() if file else export_project(project, "ags4", everything=True)[1]
     browser = signed_in("technician")
