@@ -104,7 +104,9 @@ def take_in(order: Order, file: File, *, dry_run: bool, progress: Progress, pace
 def _project(order: Order, file: File) -> Project:
     project = Project.objects.filter(code__iexact=order.code).first()
     if project is None:
-        details: dict[str, Any] = ags_intake.project_details(file.groups) if file.groups else {}
-        project = save_project(None, by=order.by, code=order.code, **{"name": order.code} | details)
+        details: dict[str, Any] = {"name": order.code}
+        if file.groups:
+            details |= ags_intake.project_details(file.groups)
+        project = save_project(None, by=order.by, code=order.code, **details)
         file.report.did("created", "projects", order.code)
     return project
