@@ -48,10 +48,11 @@ def _by_method(request: Request) -> tuple[list[Json], list[float], int]:
     )
     days: dict[str, list[float]] = defaultdict(list)
     on_time = 0
+    zone = timezone.get_current_timezone()
     columns = ("method", "sample__received_on", "created_at", "approved_at", "due_on")
     for key, received_on, ordered_at, approved_at, due_on in recent.values_list(*columns)[:5000]:
-        approved_on = timezone.localdate(approved_at)
-        days[key].append((approved_on - (received_on or timezone.localdate(ordered_at))).days)
+        approved_on = approved_at.astimezone(zone).date()
+        days[key].append((approved_on - (received_on or ordered_at.astimezone(zone).date())).days)
         on_time += approved_on <= due_on
     rows = [
         {
