@@ -26,6 +26,7 @@ from samples.ground.models import BoreholeRecord
 from samples.ground.services import faults_of
 from samples.models import Borehole, Project
 from samples.views import get_project
+from soilcalc.charts.inline import as_svg
 from soilcalc.errors import Json
 
 _LISTED_AT_ONCE = 50
@@ -52,6 +53,7 @@ def boreholes(request: Request, pk: UUID) -> HttpResponse:
     for one in page.rows:
         ground = BoreholeRecord.of(one).ground
         listed.append((one, ground, bool(faults_of(ground, project))))
+    located = [one for one in page.rows if one.easting_m is not None and one.northing_m is not None]
     context = {
         "project": project,
         "boreholes": listed,
@@ -59,7 +61,7 @@ def boreholes(request: Request, pk: UUID) -> HttpResponse:
         "has_records": any(
             not record.is_empty for record in BoreholeRecord.objects.filter(borehole__project=project).iterator(20)
         ),
-        "plan": Site(project, [], []).chart("plan"),
+        "plan": as_svg(overview.describe_places(project, located, links=True)),
     }
     return render(request, "reports/boreholes.html", context)
 

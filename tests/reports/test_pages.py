@@ -199,3 +199,18 @@ def test_no_list_or_report_makes_more_queries_as_its_rows_grow(lab, grow):
     add()
     add()
     assert counts() == few
+
+
+def test_a_long_list_of_boreholes_is_drawn_a_page_at_a_time(lab):
+    holes = [
+        save_borehole(
+            None, by=lab.engineer, project=lab.project, name=f"W{n}", easting_m=Decimal(n), northing_m=Decimal(n)
+        )
+        for n in range(1, 61)
+    ]
+    browser = signed_in(lab.engineer)
+    first, second = (browser.get(f"/projects/{lab.project.pk}/boreholes/?page={n}").text for n in (1, 2))
+    # Once in the list, and once on the plan.
+    assert [page.count(f'href="{holes[0].get_absolute_url()}"') for page in (first, second)] == [2, 0]
+    assert [page.count(f'href="{holes[-1].get_absolute_url()}"') for page in (first, second)] == [0, 2]
+    assert "(downloads show all)" in second
