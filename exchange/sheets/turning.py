@@ -189,9 +189,9 @@ def _turned(section: _Section, column: int) -> Part:
     import pandas as pd  # here, since it adds tens of megabytes to a process that may never need it
 
     aside = _aside_columns(section.lines, column)
-    frame = pd.DataFrame([cells for _, cells in section.lines], dtype=object)
+    width = max(len(cells) for _, cells in section.lines)
+    frame = pd.DataFrame([[*cells, *[""] * (width - len(cells))] for _, cells in section.lines], dtype=object)
     frame = frame.iloc[:, column + 1 + len(aside) :]
-    frame = frame.where(frame.notna(), "")
     first_values = next((place for place, line in enumerate(section.lines) if _has_readings(line, column)), 0)
     headings = [
         _heading(line, column, aside, is_first=place <= first_values) for place, line in enumerate(section.lines)
