@@ -91,6 +91,7 @@ def certificate_charts(summary: Json, cup: Json) -> list[str]:
     flow.plot([one["blows"] for one in cup["trials"]], [one["water_content_pct"] for one in cup["trials"]], "o")
     flow.plot([10, 50], [cup["liquid_limit_pct"] - cup["flow_index"] * math.log10(n / 25) for n in (10, 50)])
     plasticity = _small_axes("Liquid limit (%)", "Plasticity index", xlim=(0, 100), ylim=(0, 60))
+    lines: list[list[tuple[float, float]]]
     lines = [[(20, 0), (100, 58.4)], [(8, 0), (74.7, 60)], [(35, 0), (35, 60)], [(50, 0), (50, 60)]]
     plasticity.add_collection(LineCollection(lines, colors="0.3", linewidths=0.8), autolim=False)
     for name, x, y in (("CL", 28, 12), ("CI", 42, 23), ("CH", 70, 46), ("ML", 30, 2), ("MI", 42, 6), ("MH", 70, 14)):
