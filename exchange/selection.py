@@ -8,6 +8,7 @@ from samples.models import Project, Sample
 from soilcalc.sample import Summary, empty_summary
 from tests_app.models import Status, TestRecord
 from tests_app.services import derive
+from tests_app.services.oversize import References
 from tests_app.services.sources import unsettled
 
 
@@ -30,6 +31,7 @@ def select(project: Project, laboratory: Laboratory, *, everything: bool, progre
         by_sample.setdefault(test.sample_id, []).append(test)
     samples = project.samples.select_related("borehole").prefetch_related("overrides").order_by("number")
     count, selected = samples.count(), []
+    references = References()
     for done, sample in enumerate(samples.iterator(chunk_size=500)):
         current = by_sample.get(sample.pk, [])
         own = [test for test in current if not test.other_laboratory]
@@ -39,7 +41,9 @@ def select(project: Project, laboratory: Laboratory, *, everything: bool, progre
         tests = [test for test in current if everything or (test.status == Status.APPROVED and not test.review_flag)]
         for test in tests:
             test.sample = sample
-        summary = derive.summary_of(sample, tests, laboratory, sample.overrides.all()) if tests else empty_summary()
+        summary = empty_summary()
+        if tests:
+            summary = derive.summary_of(sample, tests, laboratory, sample.overrides.all(), references)
         selected.append(Selected(sample, tests, summary, runs))
         progress(0.8 * done / count)
     return selected

@@ -22,6 +22,7 @@ from soilcalc.standards import Standard
 from tests_app.models import Lot, Status, TestRecord
 from tests_app.services import lots, verdicts
 from tests_app.services.lots import JudgedLot
+from tests_app.services.oversize import References
 from tests_app.services.runs import findings
 from tests_app.services.sources import unsettled
 from tests_app.services.summaries import class_system, summary_of
@@ -81,6 +82,10 @@ class Work:
         return all(test.sample.borehole.chainage_m is not None for test in charted)
 
     @cached_property
+    def _references(self) -> References:
+        return References()
+
+    @cached_property
     def obstacles(self) -> dict[TestRecord, str]:
         """Why a test, though approved, cannot be certified as it stands."""
         flagged = {test: f"is flagged for review: {test.review_flag}" for test in self.tests if test.review_flag}
@@ -102,7 +107,7 @@ class Work:
     def _summary(self, sample: Sample, tests: list[TestRecord]) -> Summary:
         if self.kind == Kind.FIELD_DENSITY:
             return self._field_summary(tests)
-        return summary_of(sample, tests, self.laboratory, sample.overrides.all())
+        return summary_of(sample, tests, self.laboratory, sample.overrides.all(), self._references)
 
     def _judged(self, sample: Sample, tests: list[TestRecord], summary: Summary) -> Judgement:
         in_field = verdicts.is_field_work([*tests, *self.left_off.get(sample.pk, [])])

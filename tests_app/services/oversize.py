@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from soilcalc.curve import Curve
@@ -17,24 +18,37 @@ _NEGLIGIBLE_PCT = 5
 _USUAL_SIEVE_MM = 19
 
 
+class References:
+    """Reads each compaction test and its sample's grading once, however many field tests name it."""
+
+    def __init__(self) -> None:
+        self.compaction = cache(_test)
+        self.grading = cache(_grading_of)
+
+
 def warnings(
-    test: TestRecord, typed: Json, offers: Mapping[str, Offer], siblings: Sequence[TestRecord] | None
+    test: TestRecord,
+    typed: Json,
+    offers: Mapping[str, Offer],
+    siblings: Sequence[TestRecord] | None,
+    references: References | None = None,
 ) -> list[Json]:
     if OVERSIZE in typed or OVERSIZE not in test.definition.readings.model_fields or test.other_laboratory:
         return []
+    references = references or References()
     compaction: TestRecord | None = test
     if not test.is_reference:
         offer = offers.get(REFERENCE_DENSITY)
         if offer is None and REFERENCE_DENSITY not in typed:
             return []
-        compaction = TestRecord.objects.filter(pk=offer["test"]).first() if offer else None
+        compaction = references.compaction(offer["test"]) if offer else None
     if compaction and compaction is not test and compaction.results.get(OVERSIZE) is not None:
         return []
     size_mm = (compaction.results.get("oversize_above_mm") if compaction else None) or _USUAL_SIEVE_MM
-    points = _grading(siblings if siblings is not None else _tests_of(test.sample_id))
+    points = _grading_of(test.sample_id) if siblings is None else _grading(siblings)
     whose = "The sample's grading"
     if not points and compaction and compaction.sample_id != test.sample_id:
-        points = _grading(_tests_of(compaction.sample_id))
+        points = references.grading(compaction.sample_id)
         whose = "The grading of its compaction test's sample"
     retained_pct = _retained_pct(points, settle(size_mm))
     if retained_pct <= _NEGLIGIBLE_PCT:
@@ -43,8 +57,12 @@ def warnings(
     return [{"code": CODE, "message": f"{found} The degree of compaction will be overstated."}]
 
 
-def _tests_of(sample_id: Any) -> list[TestRecord]:
-    return list(TestRecord.objects.filter(sample_id=sample_id).current())
+def _test(pk: Any) -> TestRecord | None:
+    return TestRecord.objects.filter(pk=pk).first()
+
+
+def _grading_of(sample_id: Any) -> list[Json]:
+    return _grading(list(TestRecord.objects.filter(sample_id=sample_id).current()))
 
 
 def _grading(tests: Sequence[TestRecord]) -> list[Json]:

@@ -36,7 +36,11 @@ def class_system(standard: str) -> str:
 
 
 def summary_of(
-    sample: Sample, tests: Sequence[TestRecord], laboratory: Laboratory, overrides: Iterable[ClassOverride]
+    sample: Sample,
+    tests: Sequence[TestRecord],
+    laboratory: Laboratory,
+    overrides: Iterable[ClassOverride],
+    references: oversize.References | None = None,
 ) -> Summary:
     description = Description(sample.description, sample.organic == "organic", sample.organic == "peat")
     found = findings(tests)
@@ -44,7 +48,7 @@ def summary_of(
     summary["checks"] += _assumptions(tests)
     summary["checks"] += _repeats(summary, found)
     summary["checks"] += _early_dates(sample, tests)
-    summary["checks"] += _uncorrected(tests)
+    summary["checks"] += _uncorrected(tests, references)
     for test in tests:
         if test.tested_on and str(test.pk) == summary["sources"].get("dry_density_g_cm3"):
             summary["density_tested_on"] = test.tested_on.isoformat()
@@ -141,11 +145,11 @@ def _early_dates(sample: Sample, tests: Sequence[TestRecord]) -> Iterator[Json]:
                 yield warning | {"message": f"{test.run_title}: {warning['message']}"}
 
 
-def _uncorrected(tests: Sequence[TestRecord]) -> Iterator[Json]:
+def _uncorrected(tests: Sequence[TestRecord], references: oversize.References | None) -> Iterator[Json]:
     """For a test that was approved before the grading was known, and so has no warning of its own."""
     for test in tests:
         if test.status == Status.APPROVED and not any(one["code"] == oversize.CODE for one in test.warnings):
-            for warning in oversize.warnings(test, test.readings, test.offers, tests):
+            for warning in oversize.warnings(test, test.readings, test.offers, tests, references):
                 yield warning | {"message": f"{test.run_title}: {warning['message']}"}
 
 
