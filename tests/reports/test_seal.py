@@ -38,8 +38,11 @@ def test_every_demonstration_certificate_is_validly_signed_and_its_qr_code_reads
         report = signature_report(certificate.file.pdf, tmp_path)
         assert "Signature is Valid" in report
         assert "Total document signed" in report
-        last = tool("pdfinfo", tmp_path / "one.pdf").split("Pages:")[1].split()[0]
-        tool("pdftoppm", "-r", "150", "-f", last, "-gray", "-singlefile", tmp_path / "one.pdf", tmp_path / "page")
+        pages = tool("pdftotext", tmp_path / "one.pdf", "-").split("\f")
+        signed = max(number for number, words in enumerate(pages, start=1) if "Authorised by" in words)
+        tool(
+            "pdftoppm", "-r", "150", "-f", str(signed), "-gray", "-singlefile", tmp_path / "one.pdf", tmp_path / "page"
+        )
         assert (
             f"http://lab.test/c/{certificate.check_key}"
             in tool("zbarimg", "-q", "--raw", tmp_path / "page.pgm").split()
