@@ -2,8 +2,10 @@
 
 import re
 from decimal import ROUND_HALF_EVEN, Decimal
+from uuid import uuid5
 
 import pytest
+from django.db import OperationalError
 from playwright.sync_api import expect
 
 from tests.browser.test_worksheet import cell, saved
@@ -47,6 +49,10 @@ def set_up(page):
     cell(page, "trials.0.with_soil_g").focus()
 
 
+def unreachable(*arguments):
+    raise OperationalError("no signal")
+
+
 def test_ten_tests_three_with_no_signal_one_re_rolled_and_the_certificate(lab, visit, monkeypatch):
     Road(lab)
     equipment.save_equipment(None, by=lab.manager, kind="balance", code="B1")
@@ -57,6 +63,8 @@ def test_ten_tests_three_with_no_signal_one_re_rolled_and_the_certificate(lab, v
     set_up(page)
     for number, (chainage, mass_g) in enumerate(MASSES_G.items(), start=1):
         is_offline = number in (6, 7, 8)
+        # Chromium's offline mode lapses for a moment as a page reloads, so the server is shut off too.
+        monkeypatch.setattr(field, "uuid5", unreachable if is_offline else uuid5)
         page.context.set_offline(is_offline)
         if number == 7:  # the page opens with no signal, and does not come from the server
             with monkeypatch.context() as patch:
