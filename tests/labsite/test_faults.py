@@ -175,6 +175,28 @@ def test_killing_the_server_loses_nothing_acknowledged(installation):
     load.assert_nothing_lost()
 
 
+@pytest.mark.skipif(ON_POSTGRESQL, reason="PostgreSQL stores any file in one transaction")
+@pytest.mark.slow
+def test_a_long_import_is_finished_after_the_server_is_killed_in_the_middle_of_it(installation):
+    load = Load(installation)
+    rows = b"Borehole,Sample,Description\n" + b"".join(b"B,%d,Firm brown clay\n" % n for n in range(3000))
+
+    def stored():
+        return load.call("technician", "GET", "samples/?page_size=1")["count"] - before
+
+    with installation.serving() as server:
+        before = load.call("technician", "GET", "samples/?page_size=1")["count"]
+        upload = load.answered(*load.visitor("technician").upload("long.csv", rows, project="IMPORT"))
+        until(stored)
+        at_the_kill = stored()
+        server.kill()
+    assert at_the_kill < 3000
+    with installation.serving():
+        outcome = load.visitor("technician").wait_for(upload)
+        assert (outcome["report"]["applied"], stored()) == (True, 3000)
+    assert "Nothing has been altered" in installation.run("verify").stdout
+
+
 @pytest.mark.skipif(not ON_POSTGRESQL, reason="it runs with DATABASE_URL set")
 @pytest.mark.slow
 def test_the_server_outlives_a_crash_of_postgresql_under_load(tmp_path):
