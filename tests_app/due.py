@@ -22,7 +22,9 @@ class Waiting(NamedTuple):
 def waiting_among(tests: QuerySet[TestRecord]) -> list[Waiting]:
     """The soonest first. A time that was typed with no zone is by the laboratory's clock."""
     timed = {key: method.next_due for key, method in all_methods().items() if method.next_due}
-    running = tests.filter(method__in=timed, status=Status.DRAFT).select_related("sample__project", "sample__borehole")
+    # The ids first, or the database would go through every draft in order of its due date.
+    ids = TestRecord.objects.filter(method__in=timed, status=Status.DRAFT).order_by().values_list("pk", flat=True)
+    running = tests.filter(pk__in=list(ids)).select_related("sample__project", "sample__borehole")
     now = timezone.now()
     found = []
     for test in running.defer("results", "reported", "imported").order_by("due_on", "created_at")[:MOST_RUNNING]:

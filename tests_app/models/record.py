@@ -152,6 +152,7 @@ class TestRecord(Record):
             models.Index(fields=["assignee", "stage", "due_on", "created_at"], name="test_queue_mine"),
             models.Index(fields=["status", "due_on", "created_at"], name="test_queue_status"),
             models.Index(fields=["created_at"], name="test_oven", condition=models.Q(in_oven=True)),
+            models.Index(fields=["method", "status"], name="test_running"),
             models.Index(fields=["approved_at"], name="test_approved"),
         ]
 
