@@ -56,7 +56,7 @@ def _reported(key: str, title: str, group: str, **details: Any) -> Method[Any]:
         references=references(IS="Method not stated"),
         calculate=as_given,
         orderable=False,
-        formula="Holds a result imported from another laboratory. Nothing is calculated.",
+        formula="Holds a result that was imported without its readings. Nothing is calculated.",
         **details,
     )
 
